@@ -1,0 +1,1 @@
+"""First-passage probabilities of structures under random loads."""

@@ -1,0 +1,1 @@
+"""What a run finds, and the HDF5 file that keeps it."""

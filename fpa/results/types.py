@@ -1,0 +1,128 @@
+"""Result types. They hold plain values and arrays, and know nothing of how they were found."""
+
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Quantity = Literal["probability", "rate", "time"]
+
+
+@dataclass(frozen=True)
+class Trace:
+    """The estimate and its c.o.v. as the samples came in."""
+
+    samples: NDArray[np.int64]
+    estimate: Floats
+    cov: Floats
+
+
+@dataclass(frozen=True)
+class Curve:
+    """A quantity against time, with its standard error where it was sampled."""
+
+    time: Floats
+    value: Floats
+    error: Floats | None = None
+
+
+@dataclass(frozen=True)
+class Realisation:
+    """One load history and what it does: a design point, or a typical failing path.
+
+    `excitation` is keyed by input; `response`, `barrier` and `side` by criterion. An impulse
+    stands in `excitation` as its size, at the grid time just before it acts.
+    """
+
+    kind: Literal["design_point", "typical_failure"]
+    criterion: str
+    failure_time: float
+    beta: float | None
+    u: Floats
+    time: Floats
+    excitation: dict[str, Floats]
+    response: dict[str, Floats]
+    barrier: dict[str, Floats]
+    side: dict[str, str]
+    parameters: dict[str, float]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Answer:
+    """What a method finds. `estimate` is None when it has no number to stand behind."""
+
+    method: str
+    estimate: float | None
+    converged: bool
+    quantity: Quantity = "probability"
+    cov: float | None = None
+    ci95: tuple[float, float] | None = None
+    samples: int = 0
+    warnings: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()  # how the answer was reached, in sentences
+    trace: Trace | None = None
+    curves: dict[str, Curve] = field(default_factory=dict)  # "first_passage" is P(t)
+    shares: dict[str, float] = field(default_factory=dict)  # of first failures, by criterion
+    realisations: tuple[Realisation, ...] = ()
+    details: dict[str, Any] = field(default_factory=dict)  # JSON values: diagnostics, moments
+    arrays: dict[str, Floats] = field(default_factory=dict)  # such as a learned feedback law
+
+
+@dataclass(frozen=True, kw_only=True)
+class Provenance:
+    """All that is needed to understand a result and to repeat it."""
+
+    name: str
+    problem_text: str
+    overrides: tuple[str, ...] = ()
+    files: dict[str, bytes] = field(default_factory=dict)
+    description: dict[str, str] = field(default_factory=dict)  # the problem as understood
+    versions: dict[str, str] = field(default_factory=dict)
+    created: str = ""  # ISO 8601, UTC
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """One finished run."""
+
+    answer: Answer
+    provenance: Provenance
+    evaluations: int
+    seed: int
+    seconds: float
+    progress: bytes = b""  # the sampling state, from which --resume carries the run on
+
+
+@dataclass(frozen=True, kw_only=True)
+class SweepPoint:
+    value: float | str
+    answer: Answer
+    evaluations: int
+    seconds: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Design:
+    """The value of the swept variable at which the probability meets a target."""
+
+    target_probability: float
+    value: float | None
+    ci95: tuple[float, float] | None
+    warnings: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Sweep:
+    """Answers against a threshold, a factor on all barriers, a parameter or the method."""
+
+    kind: Literal["threshold", "factor", "parameter", "method"]
+    variable: str
+    points: tuple[SweepPoint, ...]
+    provenance: Provenance
+    evaluations: int
+    seed: int
+    seconds: float
+    design: Design | None = None
+    progress: bytes = b""

@@ -1,0 +1,1 @@
+"""The problem file: its text, expressions, schema and data files."""

@@ -1,0 +1,124 @@
+"""Expression graphs. Arithmetic on them builds larger graphs and drops zeros and ones."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+UNARY_FUNCTIONS = ("abs", "sign", "sqrt", "exp", "log", "sin", "cos", "tan", "tanh")
+FUNCTIONS = (*UNARY_FUNCTIONS, "min", "max", "where")
+COMPARISONS = ("<", "<=", ">", ">=", "==", "!=")
+RESERVED = frozenset(("t", "pi", *FUNCTIONS))
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Expr:
+    """One node. `op` is number, name, neg, + - * / ^, a comparison or a function.
+
+    Nodes compare by identity, so a shared subexpression is visited once.
+    """
+
+    op: str
+    args: tuple[Expr, ...] = ()
+    value: float = 0.0
+    name: str = ""
+    text: str = ""  # what the user wrote, on the root of a parsed expression
+
+    def is_number(self, value: float | None = None) -> bool:
+        return self.op == "number" and value in (None, self.value)
+
+    def __repr__(self) -> str:
+        return f"Expr({self.text or self.name or (self.value if self.is_number() else self.op)})"
+
+    def __neg__(self) -> Expr:
+        return number(-self.value) if self.is_number() else Expr("neg", (self,))
+
+    def __add__(self, other: Expr | float) -> Expr:
+        other = as_expr(other)
+        if other.is_number(0):
+            return self
+        return other if self.is_number(0) else Expr("+", (self, other))
+
+    def __sub__(self, other: Expr | float) -> Expr:
+        other = as_expr(other)
+        if other.is_number(0):
+            return self
+        return -other if self.is_number(0) else Expr("-", (self, other))
+
+    def __mul__(self, other: Expr | float) -> Expr:
+        other = as_expr(other)
+        if self.is_number(0) or other.is_number(1):
+            return self
+        return other if other.is_number(0) or self.is_number(1) else Expr("*", (self, other))
+
+    def __truediv__(self, other: Expr | float) -> Expr:
+        other = as_expr(other)
+        return self if self.is_number(0) or other.is_number(1) else Expr("/", (self, other))
+
+    def __pow__(self, other: Expr | float) -> Expr:
+        other = as_expr(other)
+        if other.is_number(0):
+            return ONE
+        return self if other.is_number(1) else Expr("^", (self, other))
+
+    def __radd__(self, other: float) -> Expr:
+        return number(other) + self
+
+    def __rsub__(self, other: float) -> Expr:
+        return number(other) - self
+
+    def __rmul__(self, other: float) -> Expr:
+        return number(other) * self
+
+    def __rtruediv__(self, other: float) -> Expr:
+        return number(other) / self
+
+
+def number(value: float) -> Expr:
+    return Expr("number", value=float(value))
+
+
+def symbol(name: str) -> Expr:
+    return Expr("name", name=name)
+
+
+def as_expr(value: Expr | float) -> Expr:
+    return value if isinstance(value, Expr) else number(value)
+
+
+def call(op: str, *args: Expr | float) -> Expr:
+    """A function, comparison or operator node, exactly as given."""
+    return Expr(op, tuple(as_expr(arg) for arg in args))
+
+
+def total(terms: Iterable[Expr]) -> Expr:
+    """The sum as a balanced tree, which keeps long sums shallow."""
+    level = list(terms) or [ZERO]
+    while len(level) > 1:
+        pairs = zip(level[::2], [*level[1::2], ZERO], strict=False)
+        level = [left + right for left, right in pairs]
+    return level[0]
+
+
+def walk(*roots: Expr) -> Iterator[Expr]:
+    """Every node once, arguments before their users."""
+    seen: set[Expr] = set()
+    stack = [(root, False) for root in reversed(roots)]
+    while stack:
+        node, expanded = stack.pop()
+        if expanded:
+            yield node
+        elif node not in seen:
+            seen.add(node)
+            stack.append((node, True))
+            stack.extend((arg, False) for arg in reversed(node.args))
+
+
+def names_in(*roots: Expr) -> list[str]:
+    """The names that the expressions use, in order of first use."""
+    return list(dict.fromkeys(node.name for node in walk(*roots) if node.op == "name"))
+
+
+ZERO = number(0)
+ONE = number(1)
+TIME = symbol("t")

@@ -1,0 +1,35 @@
+"""The `excitation` block."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from fpa.spec.distributions import DistributionSpec
+from fpa.spec.fields import Block, Formula, Name, tag
+
+
+class KanaiTajimiSpec(Block):
+    type: Literal["kanai_tajimi"]
+    omega: Formula
+    zeta: Formula
+
+
+class WhiteNoiseSpec(Block):
+    type: Literal["white_noise"]
+    name: Name = "w"
+    intensity: Formula
+    hold: Literal["constant", "impulse"] = "constant"
+    filter: KanaiTajimiSpec | None = None
+    envelope: Formula | None = None
+    envelope_on: Literal["output", "noise"] = "output"
+
+
+class PulsesSpec(Block):
+    type: Literal["pulses"]
+    name: Name = "w"
+    interval: Formula
+    amplitude: DistributionSpec
+    envelope: Formula | None = None
+
+
+LoadSpec = Annotated[WhiteNoiseSpec | PulsesSpec, Field(discriminator="type"), tag("type")]

@@ -1,0 +1,71 @@
+"""The top level of the problem file."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator, ConfigDict, Discriminator, Field, Tag
+
+from fpa.spec.analyses import AnalysisSpec, SpanSpec
+from fpa.spec.distributions import DistributionSpec
+from fpa.spec.fields import Block, Formula, Name, OneOrMore, keyword
+from fpa.spec.loads import LoadSpec
+from fpa.spec.systems import SystemSpec
+
+MAX_CRITERIA = 1000
+MAX_INPUTS = 100
+MAX_SUBSTEPS = 1024
+
+
+def _parameter_kind(value: Any) -> str:
+    return "(random)" if isinstance(value, dict | Block) else "(formula)"
+
+
+ParameterSpec = Annotated[
+    Annotated[Formula, Tag("(formula)")] | Annotated[DistributionSpec, Tag("(random)")],
+    Discriminator(_parameter_kind),
+]
+
+
+class TimeSpec(Block):
+    duration: Formula
+    dt: Formula
+    substeps: Annotated[int, Field(ge=1, le=MAX_SUBSTEPS)] | None = None
+
+
+class FailureSpec(Block):
+    output: Formula
+    threshold: Formula
+    side: Literal["upper", "lower", "both"]
+    name: str | None = None
+
+
+class SolverSpec(Block):
+    """Any further key is an option of the method, and the method checks it."""
+
+    model_config = ConfigDict(extra="allow")
+
+    method: Annotated[str, BeforeValidator(keyword)] = "auto"
+    target_cov: Formula | None = None
+    samples: Formula | None = None
+    max_evaluations: Formula | None = None
+    seed: Annotated[int, Field(ge=0, lt=2**63)] | None = None
+
+
+class ExpectSpec(Block):
+    """A reference: `estimate` with its own `cov`, or `beta` with an absolute `tolerance`."""
+
+    estimate: Formula | None = None
+    cov: Formula | None = None
+    beta: Formula | None = None
+    tolerance: Formula | None = None
+
+
+class ProblemSpec(Block):
+    name: str | None = None
+    parameters: dict[Name, ParameterSpec] = Field(default_factory=dict)
+    system: SystemSpec
+    excitation: Annotated[list[LoadSpec], Field(min_length=1, max_length=MAX_INPUTS), OneOrMore]
+    time: TimeSpec
+    failure: Annotated[list[FailureSpec], Field(min_length=1, max_length=MAX_CRITERIA), OneOrMore]
+    analysis: AnalysisSpec = Field(default_factory=SpanSpec)
+    solver: SolverSpec = Field(default_factory=SolverSpec)
+    expect: ExpectSpec | None = None
