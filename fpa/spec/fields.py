@@ -15,7 +15,7 @@ from pydantic import (
     model_validator,
 )
 
-from fpa.spec.errors import InputError
+from fpa.spec.errors import InputError, Key
 from fpa.spec.expression import RESERVED, Expr, number
 from fpa.spec.parser import NAME, parse
 
@@ -23,10 +23,11 @@ from fpa.spec.parser import NAME, parse
 class Invalid(ValueError):
     """Raise in a validator: pydantic adds the key, and the user sees cause and remedy."""
 
-    def __init__(self, cause: str, remedy: str = "") -> None:
+    def __init__(self, cause: str, remedy: str = "", key: Key = ()) -> None:
         super().__init__(cause)
         self.cause = cause
         self.remedy = remedy
+        self.key = key  # below the value being validated
 
 
 def keyword(value: Any) -> Any:
@@ -41,11 +42,16 @@ class Block(BaseModel):
 
     @model_validator(mode="before")
     @classmethod
-    def _normalise_keywords(cls, data: Any) -> Any:
+    def _normalise(cls, data: Any) -> Any:
         if not isinstance(data, dict):
             return data
         choices = {key for key, field in cls.model_fields.items() if _is_choice(field.annotation)}
-        return {key: keyword(value) if key in choices else value for key, value in data.items()}
+        optional = {key for key, field in cls.model_fields.items() if not field.is_required()}
+        return {
+            key: keyword(value) if key in choices else value
+            for key, value in data.items()
+            if value is not None or key not in optional  # an empty key takes its default
+        }
 
 
 def _is_choice(annotation: Any) -> bool:
@@ -66,6 +72,8 @@ def tag(key: str, default: str | None = None) -> BeforeValidator:
 def _formula(value: Any) -> Expr:
     if isinstance(value, Expr):
         return value
+    if value is None:
+        raise Invalid("the value is missing", "Give a number or an expression.")
     if isinstance(value, bool) or not isinstance(value, str | int | float):
         raise Invalid("expected a number or an expression", "Write, for example, 2*pi.")
     if not isinstance(value, str):

@@ -4,6 +4,7 @@ import math
 import re
 from dataclasses import replace
 
+from fpa.spec.encoding import plain_operators, tidy
 from fpa.spec.errors import InputError, suggestion
 from fpa.spec.expression import COMPARISONS, FUNCTIONS, Expr, call, number, symbol
 
@@ -21,7 +22,7 @@ def parse(text: str) -> Expr:
         raise InputError(
             f"the expression is longer than {MAX_LENGTH} characters", "Split it into outputs."
         )
-    parser = _Parser(_TOKEN.findall(text))
+    parser = _Parser(_TOKEN.findall(plain_operators(tidy(text))))
     root = parser.comparison()
     parser.expect("")
     return replace(root, text=text.strip())
