@@ -1,6 +1,8 @@
 """Result types. They hold plain values and arrays, and know nothing of how they were found."""
 
+import math
 from dataclasses import dataclass, field
+from statistics import NormalDist
 from typing import Any, Literal
 
 import numpy as np
@@ -68,6 +70,25 @@ class Answer:
     realisations: tuple[Realisation, ...] = ()
     details: dict[str, Any] = field(default_factory=dict)  # JSON values: diagnostics, moments
     arrays: dict[str, Floats] = field(default_factory=dict)  # such as a learned feedback law
+
+    @property
+    def beta(self) -> float | None:
+        """The reliability index of a probability: the method's own, or -Phi^-1(estimate)."""
+        if self.quantity != "probability":
+            return None
+        own = self.details.get("beta")
+        if isinstance(own, int | float | np.number) and math.isfinite(own):
+            return float(own)
+        if self.estimate is None or not 0 < self.estimate < 1:
+            return None
+        return 0.0 - NormalDist().inv_cdf(self.estimate)  # 0.0 - x is never -0.0
+
+    @property
+    def upper_bound(self) -> float | None:
+        """The 95% bound that stands in for an estimate when no failure was seen."""
+        if self.estimate or self.ci95 is None or self.ci95[0] != 0 or not self.ci95[1] > 0:
+            return None
+        return self.ci95[1]
 
 
 @dataclass(frozen=True, kw_only=True)

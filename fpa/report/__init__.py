@@ -1,0 +1,1 @@
+"""Results for people: terminal text, CSV, figures and an HTML page, from result files alone."""
