@@ -161,9 +161,9 @@ class _Builder:
             items.append(self.node(event, place, start.flow_style))
         if start.flow_style:
             self.key = key
-            yaml_slips.check_bracketed_list(
-                self.text[start.start_mark.index : event.end_mark.index]
-            )
+            assert event.end_mark is not None
+            source = self.text[start.start_mark.index : event.end_mark.index]
+            yaml_slips.check_bracketed_list(source)
         return items
 
     def mapping(self, start: Any, key: Key) -> dict[str, Any]:
