@@ -14,7 +14,7 @@ _ONLY_NUMBERS = re.compile(r"""[\s"',;|+.-]*[0-9][\s"',;|+.0-9eEdD-]*""")
 _MISTYPED_NUMBER = re.compile(r"[+-]?[0-9]*[.,][0-9]\S*|[+-]?[0-9][0-9.,'_ ]*\w?|\w[.,][0-9]+")
 _DECIMAL_COMMA = re.compile(r"[+-]?[0-9]+,[0-9]+(?:[eEdD][+-]?[0-9]+)?")
 _TIGHT_COMMA = re.compile(r"[0-9],[0-9]")
-_UNIT = re.compile(r"[\[(].*[\])]")
+_UNIT = re.compile(r"[\[(].*[\])]|.*[/^].*|-|%|Hz|s|sec|rad|deg|g|kg|[cm]?m|k?N|[kM]?Pa")
 _POINT_REMEDY = "Write decimals with a point, or separate columns with ';'."
 
 
@@ -34,6 +34,12 @@ def parse_table(text: str, square: bool = False) -> Table:
         _check_not_data(row, width)
     check_shape((len(body), width))
     values = to_array(body, width)
+    if preamble and delimiter != " " and len(preamble[-1].cells) > width:
+        raise line_error(
+            preamble[-1].line,
+            f"the header names {len(preamble[-1].cells)} columns, but {width} hold numbers",
+            "Fill in or delete the empty column; if this is a title, start it with '#'.",
+        )
     names = _names(preamble, width) or _commented_names(text, body[0].line, delimiter, width)
     if delimiter == "," and not names and any(map(_TIGHT_COMMA.search, sample)):
         _check_commas_separate(preamble, body, square)
@@ -103,7 +109,9 @@ def _check_not_data(row: Row, width: int) -> None:
     patterns = (NUMBER, NO_NUMBER, _MISTYPED_NUMBER)
     numbers = sum(any(p.fullmatch(cell) for p in patterns) for cell in cells if cell != "-")
     only_numbers = _ONLY_NUMBERS.fullmatch(" ".join(cells)) and len(cells) == width
-    if only_numbers or (numbers and (len(row.cells) == width or 2 * numbers > len(cells))):
+    with_remark = numbers >= width and (width > 1 or NUMBER.fullmatch(cells[0]))
+    row_like = numbers and (len(row.cells) == width or 2 * numbers > len(cells))
+    if only_numbers or with_remark or row_like:
         cell = next(cell for cell in row.cells if not NUMBER.fullmatch(cell))
         raise line_error(
             row.line,
@@ -113,11 +121,9 @@ def _check_not_data(row: Row, width: int) -> None:
 
 
 def _names(preamble: list[Row], width: int) -> tuple[str, ...] | None:
-    """The last row above the numbers that has a name for each column and is no row of units."""
-    for row in reversed(preamble):
-        if len(row.cells) == width and not all(map(_UNIT.fullmatch, row.cells)):
-            return tuple(row.cells)
-    return None
+    """The last row above the numbers with a name for each column; units are a last resort."""
+    fitting = [tuple(row.cells) for row in reversed(preamble) if len(row.cells) == width]
+    return min(fitting, key=lambda cells: all(map(_UNIT.fullmatch, cells)), default=None)
 
 
 def _commented_names(text: str, line: int, delimiter: str, width: int) -> tuple[str, ...] | None:

@@ -10,9 +10,10 @@ DECIMAL_REMEDY = "Write decimals with a point: 0.05, not 0,05."
 QUOTE_REMEDY = 'Put the expression in quotes, as in v: "-x".'
 SPACE_REMEDY = "Put a space after the colon."
 
+_NO_SPACE = re.compile(r"^\s*(- )?\w+:[^\s:]")
 _LINE_REMEDIES = (
     (r"^ *\t|:\t", "Indent with spaces, not tabs."),
-    (r"^\s*(- )?\w+:[^\s:]", SPACE_REMEDY),
+    (_NO_SPACE.pattern, SPACE_REMEDY),
     (r"^\s*(- )?\w+\s*=", "Write 'key: value', not 'key = value'."),
     (r'"[^"]*\\', "Write paths with '/', or in single quotes."),
     (r":\s+([-?]\s|[*&!%@`<>|=])|!=", QUOTE_REMEDY),
@@ -30,6 +31,9 @@ def syntax_error(error: Exception, text: str) -> InputError:
         result = InputError(f"not valid YAML: {error.problem}")
         lines = text.rstrip().split("\n")
         row = min(marks[0].line if marks else 0, len(lines) - 1)
+        # So is `x:v`, which runs on into the next key as text.
+        if row and "mapping values" in (error.problem or "") and _NO_SPACE.match(lines[row - 1]):
+            row -= 1
         result.line = row + 1
         result.remedy = _remedy(lines[row], error.context or "", marks[-1].line + 1 if marks else 1)
         return result
