@@ -25,13 +25,12 @@ class Table:
     caption: str = ""
 
 
-def labelled(results: Sequence[Result | Sweep], files: Sequence[str] = ()) -> list[Labelled]:
-    """Label results by their problem's name, and by file too where the names are not enough."""
+def labelled(results: Sequence[Result | Sweep], files: Sequence[str]) -> list[Labelled]:
+    """Label results by their problem's name, or by file where that does not tell them apart."""
     names = [result.provenance.name for result in results]
-    sources = files or [str(position + 1) for position in range(len(results))]
     return [
-        (name if name and names.count(name) == 1 else f"{source}: {name}".rstrip(": "), result)
-        for name, source, result in zip(names, sources, results, strict=True)
+        (name if name and names.count(name) == 1 else source, result)
+        for name, source, result in zip(names, files, results, strict=True)
     ]
 
 

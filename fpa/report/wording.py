@@ -44,6 +44,11 @@ def number(value: float | None, digits: int = 4) -> str:
     return f"{value:.{digits}g}"
 
 
+def significant(value: float) -> str:
+    """A result with its trailing zeros, so that a column of them shows one precision."""
+    return f"{value:#.4g}" if 0.01 <= abs(value) < 0.99 else number(value)
+
+
 def percent(fraction: float | None) -> str:
     if fraction is None or not math.isfinite(fraction):
         return MISSING
@@ -51,7 +56,7 @@ def percent(fraction: float | None) -> str:
 
 
 def interval(ends: tuple[float, float] | None) -> str:
-    return MISSING if ends is None else f"{number(ends[0])} to {number(ends[1])}"
+    return MISSING if ends is None else f"{significant(ends[0])} to {significant(ends[1])}"
 
 
 def beta(value: float | None) -> str:
@@ -74,7 +79,7 @@ def is_approximation(answer: Answer) -> bool:
 def estimate(answer: Answer) -> str:
     if answer.upper_bound is not None:
         return f"no failure seen: below {number(answer.upper_bound, 3)}"
-    return "no estimate" if answer.estimate is None else number(answer.estimate)
+    return "no estimate" if answer.estimate is None else significant(answer.estimate)
 
 
 def uncertainty(answer: Answer) -> str:

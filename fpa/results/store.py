@@ -20,6 +20,7 @@ __all__ = [
     "ResultFileError",
     "check_writable",
     "default_path",
+    "is_hdf5",
     "read",
     "write",
 ]
@@ -64,6 +65,15 @@ def default_path(name: str) -> Path:
             return path
 
 
+def is_hdf5(path: PathLike) -> bool:
+    """Whether a file starts as every result does."""
+    try:
+        with open(path, "rb") as stream:
+            return stream.read(len(_SIGNATURE)) == _SIGNATURE
+    except OSError:
+        return False
+
+
 def _content(path: PathLike) -> bytes:
     if os.path.isdir(path):
         raise ResultFileError(path, "this is a folder", _GIVE_A_RESULT)
@@ -92,7 +102,7 @@ def _truncated(path: PathLike, content: bytes) -> ResultFileError:
 
 
 def _check_format(file: h5py.File, path: PathLike) -> None:
-    mark = file.attrs["format"] if "format" in file.attrs else None  # noqa: SIM401 (get hides damage)
+    mark = dict(file.attrs).get("format")  # attrs.get would take a damaged header for a foreign one
     if not isinstance(mark, bytes) or mark != FORMAT.encode():
         raise ResultFileError(path, "this HDF5 file is not an fpa result", _GIVE_A_RESULT)
     version = int(file.attrs["format_version"])

@@ -1,7 +1,7 @@
 """A result as the JSON that `--json` prints."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any, overload
 
 import numpy as np
@@ -23,6 +23,15 @@ def summary(result: Result | Sweep) -> Summary | list[Summary]:
     return [
         {**plain(_position(result, point)), **_object(result, point), **design}
         for point in result.points
+    ]
+
+
+def summaries(files: Iterable[tuple[str, Result | Sweep]]) -> list[Summary]:
+    """The objects of several results in one flat list, each with the name of its `file`."""
+    return [
+        {"file": file, **entry}
+        for file, result in files
+        for entry in ([summary(result)] if isinstance(result, Result) else summary(result))
     ]
 
 
