@@ -1,0 +1,1 @@
+"""Nonlinear systems, compiled to kernels that advance blocks of paths."""

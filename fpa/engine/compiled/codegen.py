@@ -1,0 +1,80 @@
+"""Expression graphs to the source of a lane loop.
+
+The source holds row numbers and our own operators alone, never a name or text of the user's.
+"""
+
+from collections.abc import Mapping, Sequence
+
+from fpa.engine.compiled.workspace import STRIDE
+from fpa.spec.expression import COMPARISONS, Expr, symbol, walk
+
+Assignments = Sequence[tuple[int, Expr]]
+
+_TEMPLATES = {
+    "neg": "-{0}",
+    **{op: f"{{0}} {op} {{1}}" for op in "+-*/"},
+    **{op: f"select({{0}} {op} {{1}}, 1.0, 0.0)" for op in COMPARISONS},
+    **{op: f"math.{op}({{0}})" for op in ("sqrt", "exp", "log", "sin", "cos", "tan", "tanh")},
+    "^": "math.pow({0}, {1})",
+    "abs": "abs({0})",
+    "sign": "select({0} > 0.0, 1.0, select({0} < 0.0, -1.0, 0.0))",
+    "min": "select(({0} < {1}) | ({0} != {0}), {0}, {1})",
+    "max": "select(({0} > {1}) | ({0} != {0}), {0}, {1})",
+    "where": "select({0} != 0.0, {1}, {2})",
+}
+_MAX_UNROLLED_POWER = 100
+
+
+def row(index: int) -> Expr:
+    return symbol(f"row:{index}")
+
+
+def scalar(index: int) -> Expr:
+    return symbol(f"scalar:{index}")
+
+
+def program_source(operations: Mapping[int, Assignments]) -> str:
+    """One function with a branch per operation. Each lane reads all its rows before it writes."""
+    lines = ["def program(operation, scalars, work, lanes):"]
+    for operation, assignments in operations.items():
+        if assignments:
+            lines.append(f"    if operation == {operation}:")
+            lines += [f"        {line}" for line in _loop(assignments, f"v{operation}_")]
+    return "\n".join(lines) + "\n"
+
+
+def _loop(assignments: Assignments, prefix: str) -> list[str]:
+    once: list[str] = []
+    per_lane: list[str] = []
+    variable: dict[Expr, str] = {}
+    by_code: dict[str, str] = {}
+    varying: set[Expr] = set()
+    for node in walk(*(value for _, value in assignments)):
+        if node.name.startswith("row:") or any(arg in varying for arg in node.args):
+            varying.add(node)
+        code = _code(node, [variable[arg] for arg in node.args])
+        if code not in by_code:
+            by_code[code] = f"{prefix}{len(by_code)}"
+            (per_lane if node in varying else once).append(f"{by_code[code]} = {code}")
+        variable[node] = by_code[code]
+    per_lane += [f"work[i + {index * STRIDE}] = {variable[value]}" for index, value in assignments]
+    return [*once, "for i in range(lanes):", *(f"    {line}" for line in per_lane)]
+
+
+def _code(node: Expr, args: list[str]) -> str:
+    if node.op == "number":
+        return repr(node.value)
+    if node.op == "name":
+        kind, index = node.name.split(":")
+        return f"work[i + {int(index) * STRIDE}]" if kind == "row" else f"scalars[{int(index)}]"
+    if node.op == "^" and is_unrolled(node.args[1]):
+        whole, half = divmod(abs(node.args[1].value), 1)
+        power = f"{args[0]} ** {int(whole)}" + (f" * math.sqrt({args[0]})" if half else "")
+        return power if node.args[1].value >= 0 else f"1.0 / ({power})"
+    return _TEMPLATES[node.op].format(*args)
+
+
+def is_unrolled(power: Expr) -> bool:
+    """Whole and half powers become products and roots, which vectorise; pow does not."""
+    small = power.is_number() and abs(power.value) <= _MAX_UNROLLED_POWER
+    return small and (2 * power.value).is_integer()

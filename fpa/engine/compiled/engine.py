@@ -1,0 +1,184 @@
+"""The engine for any equations."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from fpa.engine.base import DIVERGED, SAFE, Peaks
+from fpa.engine.compiled import workspace as ws
+from fpa.engine.compiled.cache import program_address, run_kernel
+from fpa.engine.compiled.forward import Setup, run_forward
+from fpa.engine.compiled.program import Program
+from fpa.engine.steering import Passages, Starts, Steering, Watch
+from fpa.model.arrays import Bools, Floats, Ints
+from fpa.model.histories import Histories, histories_of
+from fpa.model.model import Model
+from fpa.model.symbolic import evaluate
+from fpa.spec.errors import InputError
+
+TAPE_NUMBERS = 2_000_000  # beyond this, fewer lanes share a tape
+MAX_TAPE_NUMBERS = 500_000_000
+
+
+@dataclass(frozen=True)
+class CompiledEngine:
+    model: Model
+    program: Program
+    substeps: int
+
+    @classmethod
+    def of(cls, model: Model, substeps: int) -> "CompiledEngine":
+        return cls(model, Program(model), substeps)
+
+    @property
+    def summary(self) -> str:
+        return f"compiled, Runge-Kutta with {self.substeps} substep{'s' * (self.substeps > 1)}"
+
+    def with_substeps(self, substeps: int) -> "CompiledEngine":
+        return replace(self, substeps=substeps)
+
+    def normals(self, rng: np.random.Generator, paths: int, size: int) -> Floats:
+        blocks = -(-paths * size // (2 * ws.LANES))
+        out = np.empty(blocks * 2 * ws.LANES)
+        job = {"generators": ws.seeded_generators(rng, ws.STRIDE), "out": out, "blocks": blocks}
+        run_kernel("normals", ws.NORMALS_JOB, job)
+        return out[: paths * size].reshape(paths, size)
+
+    def excess(self, u: Floats) -> Floats:
+        return self._record(u, self.program.excess_row, self.program.limits)
+
+    def states(self, u: Floats) -> Floats:
+        """(paths, states, steps + 1)."""
+        return self._record(u, self.program.state_row, self.program.states)
+
+    def histories(self, u: Floats) -> Histories:
+        return histories_of(self.model, u, self.states(u))
+
+    def peaks(self, u: Floats, steps: Ints) -> Peaks:
+        watch = Watch(steps, np.ones(self.program.limits), np.zeros(1))
+        found, _ = run_forward(self._setup(u, self.model.drives(u)), watch)
+        step, limit = found.step[:, 0], found.limit[:, 0]
+        found.peaks[(step != SAFE) & (limit == DIVERGED)] = np.inf
+        return Peaks(found.peaks, step, limit)
+
+    def gradient(self, u: Floats, limit: Ints, step: Ints) -> tuple[Floats, Floats]:
+        model, program, paths = self.model, self.program, len(u)
+        assert limit.shape == step.shape == (paths,)
+        assert ((limit >= 0) & (limit < program.limits)).all()
+        assert ((step >= 0) & (step <= model.grid.steps)).all()
+        per_lane = (int(step.max()) * (4 * self.substeps + 1) + 1) * program.states
+        if per_lane > MAX_TAPE_NUMBERS:
+            raise InputError("a gradient would need more than 4 GB", "Use `method: subset`.")
+        lanes = min(paths, ws.LANES, max(1, TAPE_NUMBERS // per_lane // 8 * 8))
+        job = self._setup(u, model.drives(u)).job(program.rows_with_adjoint) | {
+            "backward": program_address(program.backward_source),
+            "tape": np.empty(per_lane * lanes),
+            "tape_lanes": lanes,
+            "seed_row": program.seed_row,
+            "adjoint_row": program.adjoint_row,
+            "adjoint_rows": program.rows_with_adjoint - program.adjoint_row,
+            "drive_adjoint_row": program.drive_adjoint_row,
+            "target_limit": np.ascontiguousarray(limit, np.int64),
+            "target_step": np.ascontiguousarray(step, np.int64),
+            "value": np.empty(paths),
+            "gradient": np.zeros((paths, program.channels, model.grid.steps)),
+        }
+        run_kernel("adjoint", ws.ADJOINT_JOB, job)
+        with np.errstate(invalid="ignore", over="ignore"):
+            gradient = model.through_drives(u, job["gradient"])
+            if len(model.parameters):
+                formulas = [*model.initial, *program.random_coefficients]
+                of_initial = job["table"][program.adjoint_row :][: program.states]
+                adjoints = np.vstack([of_initial, job["table"][program.coefficient_adjoint_row :]])
+                gradient[:, : len(model.parameters)] = model.through_parameters(
+                    u, formulas, adjoints[: len(formulas)]
+                )
+        return job["value"], gradient
+
+    def starts(self, rng: np.random.Generator, paths: int) -> Starts:
+        """Paths for `stream`, none of them steered yet."""
+        static = rng.standard_normal((paths, int((~self.white_variables).sum())))
+        unsteered = np.full(paths, -1)
+        return Starts(static, ws.seeded_generators(rng, paths), unsteered, np.zeros_like(unsteered))
+
+    def stream(self, starts: Starts, watch: Watch, steering: Steering | None = None) -> Passages:
+        """Draw the white noise on the way, and drop each path once it passes the last level."""
+        setup = self._streaming_setup(starts)
+        return run_forward(setup, watch, starts=starts, steering=steering, stops=True)[0]
+
+    def retrace(
+        self, starts: Starts, watch: Watch, steering: Steering | None = None
+    ) -> tuple[Passages, Floats, Floats]:
+        """`stream`, with the drives and the features at the start of each step; 0 once it ends."""
+        program = self.program
+        features = len(program.feature_names) if steering else 0
+        recorded = [program.drive_row + i for i in range(program.channels)]
+        recorded += [program.state_row + i for i in range(features)]
+        setup = self._streaming_setup(starts)
+        passages, record = run_forward(
+            setup, watch, starts=starts, steering=steering, recorded=recorded, stops=True
+        )
+        record[~np.isfinite(record)] = 0.0
+        return passages, record[:, : program.channels, 1:], record[:, program.channels :, :-1]
+
+    def variables(self, starts: Starts, drives: Floats) -> Floats:
+        """The vectors u of retraced paths."""
+        u = self._without_noise(starts)
+        u[:, self.white_variables] = drives[:, self.white_channels].reshape(len(u), -1)
+        return u
+
+    @cached_property
+    def white_channels(self) -> Bools:
+        return np.array([channel.white for channel in self.model.channels], dtype=bool)
+
+    @cached_property
+    def white_variables(self) -> Bools:
+        marked = np.zeros(self.model.dimension, dtype=bool)
+        for source, span in zip(self.model.sources, self.model.spans, strict=True):
+            marked[span] = all(channel.white for channel in source.channels)
+        return marked
+
+    def _without_noise(self, starts: Starts) -> Floats:
+        u = np.zeros((len(starts), self.model.dimension))
+        u[:, ~self.white_variables] = starts.static
+        return u
+
+    def _streaming_setup(self, starts: Starts) -> Setup:
+        if self.model.all_white:
+            return self._setup(starts.static, np.zeros((0, 0, 0)))
+        return self._setup(starts.static, self.model.drives(self._without_noise(starts)))
+
+    def _record(self, u: Floats, first_row: int, rows: int) -> Floats:
+        watch = Watch(np.zeros(0, np.int64), np.ones(self.program.limits), np.zeros(0))
+        setup = self._setup(u, self.model.drives(u))
+        return run_forward(setup, watch, recorded=range(first_row, first_row + rows))[1]
+
+    @cached_property
+    def _scalars(self) -> Floats:
+        fixed = evaluate(self.program.fixed_coefficients, self.model.constants)
+        return np.concatenate([np.zeros(ws.KERNEL_SCALARS), fixed])
+
+    def _setup(self, u: Floats, drives: Floats) -> Setup:
+        model, program = self.model, self.program
+        values = evaluate([*model.initial, *program.random_coefficients], model.parameter_values(u))
+        per_path = np.empty((len(values), len(u)))
+        for target, value in zip(per_path, values, strict=True):
+            target[:] = value
+        if drives.dtype != float or drives.strides[2] != 8:
+            drives = np.ascontiguousarray(drives, float)
+        counts = ("states", "channels", "limits", "has_jumps")
+        rows = ("state_row", "start_row", "sum_row", "drive_row", "excess_row")
+        fields = {name: getattr(program, name) for name in (*counts, *rows)} | {
+            "program": program_address(program.forward_source),
+            "scalars": self._scalars.copy(),
+            "paths": len(u),
+            "dt": model.grid.dt,
+            "steps": model.grid.steps,
+            "substeps": self.substeps,
+            "white": self.white_channels.astype(np.int64),
+            "drives": drives,
+            "path_stride": drives.strides[0] // 8,
+            "channel_stride": drives.strides[1] // 8,
+        }
+        return Setup(program, fields, per_path[: program.states], per_path[program.states :])

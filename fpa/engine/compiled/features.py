@@ -1,0 +1,37 @@
+"""The functions of the state, besides the states themselves, that a feedback law may use."""
+
+from fpa.model.model import Model
+from fpa.model.symbolic import affine, pullback, substitute
+from fpa.spec.expression import ONE, ZERO, Expr, call, names_in, symbol
+
+MAX_DRIFTS = 6
+MAX_PRODUCTS = 24
+
+
+def extra_features(model: Model) -> dict[str, Expr]:
+    """Nonlinear drifts, which the likeliest escape opposes, and terms for parametric noise."""
+    silent = {channel.name: ZERO for channel in model.channels}
+    drifts = substitute(model.rates, silent)
+    forms = affine(drifts, set(model.states))
+    nonlinear = {
+        f"drift({state})": drift
+        for state, drift, form in zip(model.states, drifts, forms, strict=True)
+        if form is None
+    }
+    products = list(_parametric_terms(model, silent).items())[:MAX_PRODUCTS]
+    return (nonlinear if len(nonlinear) <= MAX_DRIFTS else {}) | dict(products)
+
+
+def _parametric_terms(model: Model, silent: dict[str, Expr]) -> dict[str, Expr]:
+    """The best push is the noise's coefficient times a function of the state it drives."""
+    white = [channel.name for channel in model.channels if channel.white]
+    terms: dict[str, Expr] = {}
+    for state, rate, jump in zip(model.states, model.rates, model.jumps, strict=True):
+        for channel, gain in pullback([rate + jump], [ONE], white).items():
+            if set(names_in(gain)) & set(model.states):
+                (gain,) = substitute([gain], silent)
+                label = f"d({state}')/d({channel})"
+                terms[f"{label} * {state}"] = gain * symbol(state)
+                terms[f"sign({label} * {state})"] = call("sign", gain * symbol(state))
+                terms[label] = gain
+    return terms

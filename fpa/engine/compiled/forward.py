@@ -1,0 +1,94 @@
+"""Lay out and run one job of the forward kernel."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from fpa.engine.base import SAFE
+from fpa.engine.compiled import workspace as ws
+from fpa.engine.compiled.cache import run_kernel
+from fpa.engine.compiled.program import Program
+from fpa.engine.steering import Passages, Starts, Steering, Watch
+from fpa.model.arrays import Floats
+
+
+@dataclass(frozen=True)
+class Setup:
+    """A batch as both kernels need it: the job's common fields, and each path's first rows."""
+
+    program: Program
+    fields: dict[str, Any]
+    initial: Floats  # (states, paths)
+    coefficients: Floats  # (random coefficients, paths)
+
+    def job(self, rows: int) -> dict[str, Any]:
+        program = self.program
+        table = np.zeros((rows, self.initial.shape[1]))
+        table[program.state_row :][: program.states] = self.initial
+        table[program.coefficient_row :][: len(self.coefficients)] = self.coefficients
+        return self.fields | {"table": table, "rows": rows, "work": _aligned(rows * ws.STRIDE)}
+
+
+def _aligned(size: int) -> Floats:
+    """Zeros that start on a cache line, so that no vector straddles two."""
+    memory = np.zeros(size + 8)
+    return memory[-memory.ctypes.data % 64 // 8 :]
+
+
+def run_forward(
+    setup: Setup,
+    watch: Watch,
+    *,
+    starts: Starts | None = None,
+    steering: Steering | None = None,
+    recorded: Sequence[int] = (),
+    stops: bool = False,
+) -> tuple[Passages, Floats]:
+    """With `starts` the kernel draws the white noise. With `stops` it drops paths that are done.
+
+    The second result holds the recorded rows as (paths, rows, steps + 1), NaN once a path ends.
+    """
+    program, paths, steps = setup.program, setup.fields["paths"], setup.fields["steps"]
+    laws, levels = 0 if steering is None else len(steering.onsets), len(watch.levels)
+    rows = ws.Rows(program.rows)
+    own = {name: rows.take() for name in ("next", "passed", "path", "component", "onset", "exponent")}
+    own |= {"peak": rows.take(program.limits), "random": rows.take(4), "ratio": rows.take(laws)}
+    own |= {"spare": rows.take(program.channels), "shift": rows.take(laws * program.channels)}
+    checked = np.zeros(steps + 1, np.int64)
+    checked[watch.steps] = 1
+    job = setup.job(rows.used) | {f"{name}_row": index for name, index in own.items()}
+    job |= {
+        "health_row": program.health_row,
+        "checked": checked,
+        "last_step": steps if recorded and not stops else watch.steps[-1],
+        "scales": np.ascontiguousarray(watch.scales, float),
+        "levels": levels,
+        "level_values": np.append(watch.levels, np.inf),
+        "stops": stops,
+        "event_step": np.full((paths, levels), SAFE, np.int64),
+        "event_limit": np.zeros((paths, levels), np.int64),
+        "event_ratio": np.zeros((paths, levels, laws)),
+        "recorded": len(recorded),
+        "recorded_rows": np.array(recorded, np.int64),
+        "record": np.full((paths, len(recorded), steps + 1), np.nan),
+        "draws": starts is not None,
+    }
+    table = job["table"]
+    peaks = table[own["peak"] :][: program.limits]
+    peaks[:] = -np.inf
+    table[own["next"]] = job["level_values"][0]
+    table[own["path"]].view(np.int64)[:] = np.arange(paths)
+    if starts is not None:
+        table[own["random"] :][:4].view(np.uint64)[:] = starts.generators
+        table[own["component"]], table[own["onset"]] = starts.law, starts.onset
+    if steering is not None:
+        features = len(program.feature_names)
+        assert steering.gains.shape == (steps, laws, program.channels, features + 1)
+        assert steering.onsets.shape == (laws, steps)
+        job |= {"components": laws, "features": features}
+        job |= {key: np.ascontiguousarray(getattr(steering, key), float) for key in ("gains", "onsets")}
+    run_kernel("simulate", ws.SIMULATE_JOB, job)
+    passages = Passages(job["event_step"], job["event_limit"], job["event_ratio"], peaks.T.copy())
+    return passages, job["record"]

@@ -1,0 +1,1 @@
+"""The numba kernels that all models share. Only the compiler imports them."""

@@ -1,0 +1,129 @@
+"""The forward kernel: time outside, lanes inside. Paths that are done give up their lane."""
+
+import math
+
+from fpa.engine.compiled import workspace as ws
+from fpa.engine.compiled.kernels.primitives import (
+    Job,
+    float_row,
+    floats,
+    int_row,
+    ints,
+    kernel,
+    select,
+)
+from fpa.engine.compiled.kernels.steering import draw_noise, steer
+from fpa.engine.compiled.kernels.stepping import is_silent, load_block, padded, run_at, run_stage
+
+
+@kernel
+def simulate(job: Job) -> None:
+    first_path = 0
+    while first_path < job.paths:
+        lanes = min(ws.LANES, job.paths - first_path)
+        load_block(job, first_path, lanes)
+        first_path += lanes
+        for step in range(-1, job.last_step):
+            width = padded(lanes)
+            _load_drives(job, step, lanes)
+            if step >= 0:
+                _advance(job, step, width)
+            run_at(job, job.program, ws.OBSERVE, step + 1, width)
+            if job.components:
+                run_at(job, job.program, ws.FEATURES, step + 1, width)
+            _record(job, step + 1, lanes)
+            if _has_events(job, step + 1, lanes) or step + 1 == job.last_step:
+                lanes = _settle(job, step + 1, lanes)
+                if lanes == 0:
+                    break
+
+
+@kernel
+def _load_drives(job: Job, step: int, lanes: int) -> None:
+    path, stride = int_row(job.work, job.path_row), job.path_stride
+    for channel in range(job.channels):
+        if not is_silent(job, channel, -1 if job.draws else step):
+            source = floats(job.drives, channel * job.channel_stride + max(step, 0))
+            drive = float_row(job.work, job.drive_row + channel)
+            for i in range(lanes):
+                drive[i] = source[path[i] * stride]
+
+
+@kernel
+def _advance(job: Job, step: int, lanes: int) -> None:
+    if job.draws:
+        draw_noise(job, step, lanes)
+        steer(job, step, lanes)
+    if job.has_jumps:
+        run_at(job, job.program, ws.JUMP, step, lanes)
+    for stage in range(4 * job.substeps):
+        run_stage(job, step, stage, lanes)
+
+
+@kernel
+def _record(job: Job, step: int, lanes: int) -> None:
+    path, stride = int_row(job.work, job.path_row), job.recorded * (job.steps + 1)
+    for index in range(job.recorded):
+        source = float_row(job.work, ints(job.recorded_rows, 0)[index])
+        target = floats(job.record, index * (job.steps + 1) + step)
+        for i in range(lanes):
+            target[path[i] * stride] = source[i]
+
+
+@kernel
+def _has_events(job: Job, step: int, lanes: int) -> bool:
+    """Update the peaks, and say whether any lane has passed its next level or diverged."""
+    health, next_level = float_row(job.work, job.health_row), float_row(job.work, job.next_row)
+    events = 0
+    for i in range(lanes):
+        events += not health[i] < ws.BLOWN_UP
+    if ints(job.checked, 0)[step]:
+        for limit in range(job.limits):
+            excess = float_row(job.work, job.excess_row + limit)
+            peak, scale = float_row(job.work, job.peak_row + limit), floats(job.scales, 0)[limit]
+            for i in range(lanes):
+                peak[i] = select(excess[i] > peak[i], excess[i], peak[i])
+                events += (scale != 0.0) & (not excess[i] * scale <= next_level[i])
+    return events > 0
+
+
+@kernel
+def _settle(job: Job, step: int, lanes: int) -> int:
+    """Note each lane's events, retire the paths that are done, and return the lanes left."""
+    passed, next_level = int_row(job.work, job.passed_row), float_row(job.work, job.next_row)
+    lane = lanes
+    while lane > 0:
+        lane -= 1
+        worst, worst_limit = -math.inf, -1
+        diverged = not float_row(job.work, job.health_row)[lane] < ws.BLOWN_UP
+        for limit in range(job.limits * ints(job.checked, 0)[step]):
+            scale = floats(job.scales, 0)[limit]
+            if scale == 0.0:
+                continue
+            scaled = float_row(job.work, job.excess_row + limit)[lane] * scale
+            diverged |= math.isnan(scaled)
+            if scaled > worst:
+                worst, worst_limit = scaled, limit
+        while passed[lane] < job.levels and (worst > next_level[lane] or diverged):
+            _note_event(job, lane, step, worst_limit if worst > next_level[lane] else -1)
+            passed[lane] += 1
+            next_level[lane] = floats(job.level_values, 0)[passed[lane]]
+        if diverged or step == job.last_step or (job.stops and passed[lane] == job.levels):
+            lanes -= 1
+            path = int_row(job.work, job.path_row)[lane]
+            for index in range(job.rows):
+                row = float_row(job.work, index)
+                floats(job.table, index * job.paths)[path] = row[lane]
+                row[lane] = row[lanes]
+    return lanes
+
+
+@kernel
+def _note_event(job: Job, lane: int, step: int, limit: int) -> None:
+    path, level = int_row(job.work, job.path_row)[lane], int_row(job.work, job.passed_row)[lane]
+    event = path * job.levels + level
+    ints(job.event_step, 0)[event] = step
+    ints(job.event_limit, 0)[event] = limit
+    for component in range(job.components):
+        ratio = float_row(job.work, job.ratio_row + component)[lane]
+        floats(job.event_ratio, event * job.components)[component] = ratio

@@ -1,0 +1,60 @@
+"""Feedback laws, and paths whose white noise they shift."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fpa.model.arrays import Floats, Ints
+
+
+@dataclass(frozen=True)
+class Steering:
+    """A mixture of laws. From its onset on, a path's noise is shifted by gains . (features, 1)."""
+
+    gains: Floats  # (steps, laws, channels, features + 1); zero for channels that are not white
+    onsets: Floats  # (laws, steps): the probability that steering begins at each step
+
+
+@dataclass(frozen=True)
+class Starts:
+    """All that is random about a batch of streamed paths; a subset repeats those paths exactly."""
+
+    static: Floats  # (paths, dimension) without the white noise, which is drawn on the way
+    generators: NDArray[np.uint64]  # (4, paths)
+    law: Ints  # -1 for a path that is not steered
+    onset: Ints
+
+    def __len__(self) -> int:
+        return len(self.law)
+
+    def take(self, paths: Ints) -> "Starts":
+        return replace(
+            self,
+            static=self.static[paths],
+            generators=self.generators[:, paths],
+            law=self.law[paths],
+            onset=self.onset[paths],
+        )
+
+
+@dataclass(frozen=True)
+class Watch:
+    """When paths are checked, and the ascending levels of excess * scale to look out for."""
+
+    steps: Ints
+    scales: Floats  # (limits,); zero leaves a limit out
+    levels: Floats
+
+
+@dataclass(frozen=True)
+class Passages:
+    """When each path first passed each level; (paths, levels), with SAFE and DIVERGED marks.
+
+    `ratio` is (paths, levels, laws): the likelihood ratio of the onsets so far, under each law.
+    """
+
+    step: Ints
+    limit: Ints
+    ratio: Floats
+    peaks: Floats  # (paths, limits), up to the passage of the last level

@@ -1,0 +1,1 @@
+"""Systems, loads and random variables, as equations driven by standard normal variables."""

@@ -1,0 +1,92 @@
+"""A whole problem as one set of equations, driven by standard normal variables."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from fpa.model.arrays import Floats
+from fpa.model.criteria import Criterion, Limit, limits_of
+from fpa.model.grid import Grid
+from fpa.model.parameters import RandomParameters
+from fpa.model.sources import Channel, Source
+from fpa.model.symbolic import evaluate, pullback
+from fpa.spec.expression import Expr, symbol
+
+
+@dataclass(frozen=True)
+class Model:
+    """In each step the states first change by `jumps`, then follow `rates`.
+
+    A vector u holds the random parameters' variables, then those of each source in turn.
+    At a grid time an output sees the drives of the step that has just ended; at t = 0 it sees
+    those of the first step, with white noise at zero.
+    """
+
+    grid: Grid
+    constants: dict[str, float]
+    parameters: RandomParameters
+    sources: tuple[Source, ...]
+    states: tuple[str, ...]
+    initial: tuple[Expr, ...]
+    rates: tuple[Expr, ...]
+    jumps: tuple[Expr, ...]
+    inputs: dict[str, Expr]
+    criteria: tuple[Criterion, ...]
+
+    @cached_property
+    def limits(self) -> tuple[Limit, ...]:
+        return tuple(limit for i, c in enumerate(self.criteria) for limit in limits_of(i, c))
+
+    @cached_property
+    def channels(self) -> tuple[Channel, ...]:
+        return tuple(channel for source in self.sources for channel in source.channels)
+
+    @cached_property
+    def spans(self) -> tuple[slice, ...]:
+        """Where each source's variables lie in u."""
+        ends = np.cumsum([len(self.parameters), *(source.size for source in self.sources)])
+        return tuple(slice(int(ends[i]), int(ends[i + 1])) for i in range(len(self.sources)))
+
+    @property
+    def dimension(self) -> int:
+        return len(self.parameters) + sum(source.size for source in self.sources)
+
+    @property
+    def all_white(self) -> bool:
+        return all(channel.white for channel in self.channels)
+
+    def drives(self, u: Floats) -> Floats:
+        """(paths, dimension) to (paths, channels, steps); a view where that is possible."""
+        if self.all_white:
+            return u[:, len(self.parameters) :].reshape(len(u), -1, self.grid.steps)
+        parts = [s.drives(u[:, span]) for s, span in zip(self.sources, self.spans, strict=True)]
+        return parts[0] if len(parts) == 1 else np.concatenate(parts, axis=1)
+
+    def parameter_values(self, u: Floats) -> dict[str, Floats | float]:
+        return {**self.constants, **self.parameters.values(u[:, : len(self.parameters)])}
+
+    def through_drives(self, u: Floats, gradient: Floats) -> Floats:
+        """A gradient with respect to the drives, as one with respect to u."""
+        result = np.zeros((len(u), self.dimension))
+        first = 0
+        for source, span in zip(self.sources, self.spans, strict=True):
+            last = first + len(source.channels)
+            result[:, span] = source.pullback(u[:, span], gradient[:, first:last])
+            first = last
+        return result
+
+    def through_parameters(
+        self, u: Floats, formulas: list[Expr], gradient: Floats, time: Floats | float = 0.0
+    ) -> Floats:
+        """A (formulas, paths) gradient, as one with respect to the parameters' part of u."""
+        count = len(self.parameters)
+        physical = np.zeros((len(u), count))
+        if count:
+            seeds = [symbol(f":seed{i}") for i in range(len(formulas))]
+            slopes = pullback(formulas, seeds, self.parameters.names)
+            values = self.parameter_values(u) | {"t": time}
+            values |= {seed.name: row for seed, row in zip(seeds, gradient, strict=True)}
+            for i, column in enumerate(evaluate(list(slopes.values()), values)):
+                physical[:, i] = column
+        return self.parameters.pullback(u[:, :count], physical)

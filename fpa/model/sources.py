@@ -1,0 +1,91 @@
+"""Sources turn standard normal variables into drives: one number per channel and step."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from fpa.model.arrays import Floats, Ints
+from fpa.model.distributions import Marginal, Normal, slope
+
+
+@dataclass(frozen=True)
+class Channel:
+    """A drive's name in the equations. It is held over each step unless it is an `impulse`.
+
+    A `white` channel's drives are the standard normal variables themselves.
+    """
+
+    name: str
+    impulse: bool = False
+    white: bool = False
+
+
+class Source(Protocol):
+    @property
+    def channels(self) -> tuple[Channel, ...]: ...
+
+    @property
+    def size(self) -> int:
+        """The number of standard normal variables."""
+
+    @property
+    def gaussian(self) -> bool:
+        """Whether the drives are an affine function of the variables."""
+
+    @property
+    def acts_at(self) -> Ints | None:
+        """The step at which each variable acts; None when they are not tied to times."""
+
+    def drives(self, u: Floats) -> Floats:
+        """(paths, size) to (paths, channels, steps)."""
+
+    def pullback(self, u: Floats, gradient: Floats) -> Floats:
+        """A gradient with respect to the drives, as one with respect to `u`."""
+
+
+@dataclass(frozen=True)
+class WhiteNoise:
+    channels: tuple[Channel, ...]
+    size: int
+    gaussian = True
+
+    @property
+    def acts_at(self) -> Ints:
+        return np.arange(self.size)
+
+    def drives(self, u: Floats) -> Floats:
+        return u[:, None, :]
+
+    def pullback(self, u: Floats, gradient: Floats) -> Floats:
+        return gradient[:, 0]
+
+
+@dataclass(frozen=True)
+class Pulses:
+    """Independent impulses at every `spacing`-th step."""
+
+    channels: tuple[Channel, ...]
+    steps: int
+    spacing: int
+    amplitude: Marginal
+
+    @property
+    def size(self) -> int:
+        return len(self.acts_at)
+
+    @property
+    def gaussian(self) -> bool:
+        return isinstance(self.amplitude, Normal)
+
+    @property
+    def acts_at(self) -> Ints:
+        return np.arange(0, self.steps, self.spacing)
+
+    def drives(self, u: Floats) -> Floats:
+        result = np.zeros((len(u), 1, self.steps))
+        result[:, 0, :: self.spacing] = self.amplitude.value(u)
+        return result
+
+    def pullback(self, u: Floats, gradient: Floats) -> Floats:
+        return gradient[:, 0, :: self.spacing] * slope(self.amplitude, u)
