@@ -1,11 +1,12 @@
 """Feedback laws, and paths whose white noise they shift."""
 
 from dataclasses import dataclass, replace
+from typing import Protocol, runtime_checkable
 
 import numpy as np
 from numpy.typing import NDArray
 
-from fpa.model.arrays import Floats, Ints
+from fpa.model.arrays import Bools, Floats, Ints
 
 
 @dataclass(frozen=True)
@@ -58,3 +59,29 @@ class Passages:
     limit: Ints
     ratio: Floats
     peaks: Floats  # (paths, limits), up to the passage of the last level
+
+
+@runtime_checkable
+class Streaming(Protocol):
+    """An engine that draws white noise as it goes; `CompiledEngine` documents the methods."""
+
+    @property
+    def substeps(self) -> int: ...
+
+    @property
+    def feature_names(self) -> tuple[str, ...]: ...
+
+    @property
+    def white_channels(self) -> Bools: ...
+
+    def starts(self, rng: np.random.Generator, paths: int) -> Starts: ...
+
+    def stream(
+        self, starts: Starts, watch: Watch, steering: Steering | None = None
+    ) -> Passages: ...
+
+    def retrace(
+        self, starts: Starts, watch: Watch, steering: Steering | None = None
+    ) -> tuple[Passages, Floats, Floats]: ...
+
+    def variables(self, starts: Starts, drives: Floats) -> Floats: ...

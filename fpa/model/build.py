@@ -5,9 +5,9 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from fpa.model.criteria import Criterion
-from fpa.model.equations import Equations, Load
+from fpa.model.equations import Equations
 from fpa.model.grid import Grid
-from fpa.model.loads import build_load
+from fpa.model.loads import build_loads
 from fpa.model.model import Model
 from fpa.model.parameters import RandomParameters
 from fpa.model.scope import Scope
@@ -26,7 +26,7 @@ def build_model(spec: ProblemSpec, scope: Scope, parameters: RandomParameters) -
         with under("duration"):
             grid = Grid.spanning(scope.positive(spec.time.duration), dt)
             _refuse_oversize(grid, max(len(spec.failure), len(spec.excitation)))
-    loads = _loads(spec, scope, grid)
+    loads = build_loads(spec, scope, grid)
     inputs = {name: load.value for name, load in loads.items()}
     with under("system"):
         system = build_system(spec.system, scope, list(inputs))
@@ -64,21 +64,6 @@ def _refuse_oversize(grid: Grid, histories: int) -> None:
             f"{grid.steps:,} steps of {histories} histories pass the limit of {MAX_HISTORY:,}",
             "Use a larger dt, or fewer criteria or inputs.",
         )
-
-
-def _loads(spec: ProblemSpec, scope: Scope, grid: Grid) -> dict[str, Load]:
-    loads: dict[str, Load] = {}
-    for index, given in enumerate(spec.excitation):
-        with under("excitation", index):
-            if given.name in loads or given.name in scope:
-                owner = "another input" if given.name in loads else "a parameter"
-                raise InputError(
-                    f"the name '{given.name}' belongs to {owner}",
-                    "Give each input a `name` of its own.",
-                    ("name",),
-                )
-            loads[given.name] = build_load(given, scope, grid)
-    return loads
 
 
 def _split_impulses(

@@ -85,7 +85,9 @@ def build_marginal(given: spec.DistributionSpec, scope: Scope) -> Marginal:
         case spec.BetaSpec():
             return _beta(given, scope)
         case spec.ExponentialSpec():
-            return Weibull(1, scope.positive(given.mean, "mean"), scope.number(given.shift, "shift"))
+            return Weibull(
+                1, scope.positive(given.mean, "mean"), scope.number(given.shift, "shift")
+            )
         case spec.WeibullSpec():
             return Weibull(
                 scope.positive(given.shape, "shape"), scope.positive(given.scale, "scale")

@@ -14,9 +14,25 @@ from fpa.model.symbolic import evaluate
 from fpa.spec import loads as spec
 from fpa.spec.errors import InputError, under
 from fpa.spec.expression import ONE, Expr, call, symbol
+from fpa.spec.problem import ProblemSpec
 
 
-def build_load(given: spec.LoadSpec, scope: Scope, grid: Grid) -> Load:
+def build_loads(problem: ProblemSpec, scope: Scope, grid: Grid) -> dict[str, Load]:
+    loads: dict[str, Load] = {}
+    for index, given in enumerate(problem.excitation):
+        with under("excitation", index):
+            if given.name in loads or given.name in scope:
+                owner = "another input" if given.name in loads else "a parameter"
+                raise InputError(
+                    f"the name '{given.name}' belongs to {owner}",
+                    "Give each input a `name` of its own.",
+                    ("name",),
+                )
+            loads[given.name] = _load(given, scope, grid)
+    return loads
+
+
+def _load(given: spec.LoadSpec, scope: Scope, grid: Grid) -> Load:
     envelope = _envelope(given.envelope, scope, grid)
     match given:
         case spec.WhiteNoiseSpec():

@@ -35,6 +35,10 @@ class CompiledEngine:
     def summary(self) -> str:
         return f"compiled, Runge-Kutta with {self.substeps} substep{'s' * (self.substeps > 1)}"
 
+    @property
+    def feature_names(self) -> tuple[str, ...]:
+        return self.program.feature_names
+
     def with_substeps(self, substeps: int) -> "CompiledEngine":
         return replace(self, substeps=substeps)
 

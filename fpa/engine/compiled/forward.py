@@ -53,7 +53,9 @@ def run_forward(
     program, paths, steps = setup.program, setup.fields["paths"], setup.fields["steps"]
     laws, levels = 0 if steering is None else len(steering.onsets), len(watch.levels)
     rows = ws.Rows(program.rows)
-    own = {name: rows.take() for name in ("next", "passed", "path", "component", "onset", "exponent")}
+    own = {
+        name: rows.take() for name in ("next", "passed", "path", "component", "onset", "exponent")
+    }
     own |= {"peak": rows.take(program.limits), "random": rows.take(4), "ratio": rows.take(laws)}
     own |= {"spare": rows.take(program.channels), "shift": rows.take(laws * program.channels)}
     checked = np.zeros(steps + 1, np.int64)
@@ -88,7 +90,9 @@ def run_forward(
         assert steering.gains.shape == (steps, laws, program.channels, features + 1)
         assert steering.onsets.shape == (laws, steps)
         job |= {"components": laws, "features": features}
-        job |= {key: np.ascontiguousarray(getattr(steering, key), float) for key in ("gains", "onsets")}
+        job |= {
+            key: np.ascontiguousarray(getattr(steering, key), float) for key in ("gains", "onsets")
+        }
     run_kernel("simulate", ws.SIMULATE_JOB, job)
     passages = Passages(job["event_step"], job["event_limit"], job["event_ratio"], peaks.T.copy())
     return passages, job["record"]

@@ -47,7 +47,9 @@ class LinearEngine:
         result = self.operator.respond(self.model.drives(u))[:, self._output]
         result *= self._sign[:, None]
         values = {k: np.asarray(v)[..., None] for k, v in self.model.parameter_values(u).items()}
-        for i, barrier in enumerate(evaluate(self._barriers, values | {"t": self.model.grid.times})):
+        for i, barrier in enumerate(
+            evaluate(self._barriers, values | {"t": self.model.grid.times})
+        ):
             result[:, i] -= barrier
         return result
 

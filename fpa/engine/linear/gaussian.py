@@ -54,7 +54,9 @@ class GaussianForm:
     def direction(self, limit: Ints, step: Ints) -> Floats:
         """The unit vector a / |a| of each (limit, step); the design point is beta times it."""
         influence = self._operator.influence(self._output[limit], step)
-        vectors = self._model.through_drives(np.zeros((len(step), self._model.dimension)), influence)
+        vectors = self._model.through_drives(
+            np.zeros((len(step), self._model.dimension)), influence
+        )
         norm = np.linalg.norm(vectors, axis=1)
         scale: Floats = self._sign[limit] / np.where(norm > 0, norm, 1.0)
         return vectors * scale[:, None]

@@ -35,7 +35,9 @@ def steer(job: Job, step: int, lanes: int) -> None:
     for component in range(job.components):
         for channel in range(job.channels):
             law = component * job.channels + channel
-            gains = floats(job.gains, (step * job.components * job.channels + law) * (job.features + 1))
+            gains = floats(
+                job.gains, (step * job.components * job.channels + law) * (job.features + 1)
+            )
             shift, constant = float_row(job.work, job.shift_row + law), gains[job.features]
             for i in range(lanes):
                 shift[i] = constant
@@ -48,7 +50,9 @@ def steer(job: Job, step: int, lanes: int) -> None:
             for i in range(lanes):
                 shift[i] = select(shift[i] < MAX_SHIFT, shift[i], MAX_SHIFT)
                 shift[i] = select(shift[i] > -MAX_SHIFT, shift[i], -MAX_SHIFT)
-                drive[i] += select((chosen[i] == float(component)) & (onset[i] <= float(step)), shift[i], 0.0)
+                drive[i] += select(
+                    (chosen[i] == float(component)) & (onset[i] <= float(step)), shift[i], 0.0
+                )
     _update_ratios(job, step, lanes)
 
 

@@ -51,7 +51,10 @@ def padded(lanes: int) -> int:
 @kernel
 def load_block(job: Job, first_path: int, lanes: int) -> None:
     for index in range(job.rows):
-        source, target = floats(job.table, index * job.paths + first_path), float_row(job.work, index)
+        source, target = (
+            floats(job.table, index * job.paths + first_path),
+            float_row(job.work, index),
+        )
         for i in range(lanes):
             target[i] = source[i]
 

@@ -1,0 +1,46 @@
+"""The `fpa` command. Commands import the numerical code only when they run."""
+
+import os
+from importlib import import_module
+from importlib.util import find_spec
+from typing import Any
+
+import click
+
+from fpa.cli.status import BAD_INPUT
+from fpa.results.errors import ResultFileError
+from fpa.spec.errors import InputError
+from fpa.version import __version__
+
+COMMANDS = ("init", "check", "simulate", "run", "sweep", "report", "verify", "methods", "schema")
+
+
+class _Commands(click.Group):
+    """Each command is the function of its name, in the module of its name."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return [name for name in COMMANDS if find_spec(f"fpa.cli.{name}")]
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in self.list_commands(ctx):
+            return None
+        command: click.Command = getattr(import_module(f"fpa.cli.{cmd_name}"), cmd_name)
+        return command
+
+    def invoke(self, ctx: click.Context) -> Any:
+        # Batches run one to a core; idle BLAS threads would only slow the start.
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+        try:
+            return super().invoke(ctx)
+        except (InputError, ResultFileError) as error:
+            click.echo(f"error: {error}", err=True)
+            ctx.exit(BAD_INPUT)
+
+
+@click.group(cls=_Commands)
+@click.version_option(__version__, prog_name="fpa")
+def main() -> None:
+    """First-passage probabilities of structures under random loads.
+
+    Exit status: 0 done; 1 a mismatch in verify; 2 bad input; 3 saved, but not converged.
+    """

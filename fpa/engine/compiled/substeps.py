@@ -1,0 +1,92 @@
+"""Choose the substeps, judged on paths whose load is scaled until they nearly fail."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from fpa.engine.compiled.engine import CompiledEngine
+from fpa.model.arrays import Floats, Ints
+
+LADDER = (1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 96, 128, 192, 256, 384, 512)
+TOLERANCE = 0.01  # on the probability
+PATHS = 32
+SEARCHES = 5
+LARGEST_SCALE = 16.0
+TYPICAL_PEAK = 2.2  # standard deviations that an unscaled path reaches
+SEED = 0  # the choice belongs to the problem, so it does not follow the run's seed
+
+Charge = Callable[[int], None]
+
+
+def choose_substeps(
+    engine: CompiledEngine, steps: Ints, charge: Charge, paths: int = PATHS
+) -> tuple[int, bool]:
+    """The fewest substeps that move the probability by under 1%, and whether any do."""
+
+    def peaks(u: Floats, substeps: int) -> Floats:
+        charge(len(u))
+        return engine.with_substeps(substeps).peaks(u, steps).excess
+
+    noise = np.random.default_rng(SEED).standard_normal((paths, engine.model.dimension))
+    start = _stable_start(peaks, noise[: max(2, paths // 4)])
+    resting = peaks(np.zeros((1, noise.shape[1])), 2 * start)[0]
+    near, scale = _near_failure(lambda u: peaks(u, 2 * start), noise, len(engine.model.parameters))
+    known: dict[int, Floats] = {}
+    for substeps in LADDER[LADDER.index(start) :]:
+        for count in {substeps, 2 * substeps} - set(known):
+            known[count] = peaks(near, count)
+        if _effect(known[substeps], known[2 * substeps], resting, scale) <= TOLERANCE:
+            return substeps, True
+    return LADDER[-1], False
+
+
+def _stable_start(peaks: Callable[[Floats, int], Floats], u: Floats) -> int:
+    """Stiff equations blow up on every path; a true blow-up stays however fine the step."""
+    for substeps in (1, 4, 16, 64, 256):
+        if (peaks(u, substeps).max(axis=1) <= 0).any():
+            return substeps
+    return 1
+
+
+def _near_failure(
+    peaks: Callable[[Floats], Floats], noise: Floats, parameters: int
+) -> tuple[Floats, float]:
+    """Bisect each path's scale, and keep its safe side."""
+
+    def scaled(factor: Floats) -> Floats:
+        u = noise * factor[:, None]
+        u[:, :parameters] = u[:, :parameters].clip(-4, 4)
+        return u
+
+    safe, failing = np.full(len(noise), 1 / 2), np.full(len(noise), LARGEST_SCALE)
+    for _ in range(SEARCHES):
+        middle = np.sqrt(safe * failing)
+        fails = peaks(scaled(middle)).max(axis=1) > 0
+        safe, failing = np.where(fails, safe, middle), np.where(fails, middle, failing)
+    return scaled(safe), float(np.quantile(safe, 0.25))
+
+
+def _effect(coarse: Floats, fine: Floats, resting: Floats, scale: float) -> float:
+    """The relative change in probability, from the change in the peaks.
+
+    A peak that is off by a fraction d of its way to the barrier moves a probability of index
+    beta by about d beta^2. Paths that hover at a separatrix amplify any error, and are trimmed.
+    """
+    if (~np.isfinite(coarse.max(axis=1)) & (fine.max(axis=1) <= 0)).any():
+        return math.inf
+    with np.errstate(all="ignore"):
+        limit = np.nan_to_num(fine / np.abs(resting), nan=-np.inf).argmax(axis=1)
+        paths = np.arange(len(fine))
+        fine, coarse, resting = fine[paths, limit], coarse[paths, limit], resting[limit]
+        usable = np.isfinite(coarse - fine) & (np.abs(fine) < 1e100)
+        if not usable.any():
+            return 0.0
+        reach = np.median(np.abs(fine - resting)[usable])
+        margin = np.median(np.abs(fine)[usable])
+        change = np.sort((coarse - fine)[usable]) / np.fmax(reach, 1e-3 * margin + 1e-300)
+    trim = len(change) // 8
+    kept = change[trim : len(change) - trim]
+    bias = abs(kept.mean()) + kept.std() / math.sqrt(len(kept))
+    # Halving the step leaves up to a quarter of the error where the equations have kinks.
+    return float(4 / 3 * bias * np.clip((TYPICAL_PEAK * scale) ** 2, 4, 60))

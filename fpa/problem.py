@@ -1,0 +1,141 @@
+"""What solvers see: a map from independent standard normal variables to excess histories."""
+
+import math
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from fpa.engine.base import Differentiable, Engine, Peaks
+from fpa.engine.choice import choose_engine, compiled_engine
+from fpa.engine.linear.engine import LinearEngine
+from fpa.engine.linear.gaussian import GaussianForm
+from fpa.engine.steering import Streaming
+from fpa.model.arrays import Floats, Ints
+from fpa.model.grid import Grid
+from fpa.model.histories import Histories
+from fpa.model.model import Model
+from fpa.model.question import Question
+
+
+class BudgetSpent(Exception):
+    """The next piece of work would pass `max_evaluations`."""
+
+
+@dataclass
+class Meter:
+    """Counts evaluations: a path is one, a gradient two."""
+
+    limit: float = math.inf
+    spent: int = 0
+
+    @property
+    def left(self) -> float:
+        return self.limit - self.spent
+
+    def charge(self, evaluations: int) -> None:
+        if evaluations > self.left:
+            raise BudgetSpent
+        self.spent += evaluations
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Each `u` is (paths, dimension). A limit is passed where its excess is positive."""
+
+    model: Model
+    question: Question
+    engine: Engine
+    meter: Meter = field(default_factory=Meter)
+    substeps: int | None = None  # as set by hand
+    warnings: tuple[str, ...] = ()
+
+    @classmethod
+    def of(cls, model: Model, question: Question, substeps: int | None = None) -> "Problem":
+        """Nothing is compiled or simulated yet; `tuned` makes the problem ready to solve."""
+        return cls(model, question, choose_engine(model, substeps), substeps=substeps)
+
+    def tuned(self) -> "Problem":
+        """With substeps chosen, if the engine has any and the user has not."""
+        if isinstance(self.engine, Streaming):
+            return self.compiled()
+        if self.substeps is not None and isinstance(self.engine, LinearEngine):
+            return self.warning(
+                "`time.substeps` has no effect: a linear system is stepped exactly."
+            )
+        return self
+
+    def compiled(self) -> "Problem":
+        """The same problem on the compiled engine, which alone can steer."""
+        engine, settled = compiled_engine(
+            self.model, self.steps, self.substeps, self.meter.charge, self.meter.left
+        )
+        problem = replace(self, engine=engine)
+        if settled:
+            return problem
+        return problem.warning(
+            "The integration error could not be shown to be small: the equations are very stiff, "
+            "discontinuous or chaotic. Compare runs with different `time.substeps`."
+        )
+
+    def warning(self, text: str) -> "Problem":
+        return replace(self, warnings=(*self.warnings, text))
+
+    def asking(self, kind: str, steps: Ints) -> "Problem":
+        return replace(self, question=Question(kind, np.asarray(steps)))
+
+    def metered(self, meter: Meter) -> "Problem":
+        return replace(self, meter=meter)
+
+    @property
+    def dimension(self) -> int:
+        return self.model.dimension
+
+    @property
+    def grid(self) -> Grid:
+        return self.model.grid
+
+    @property
+    def steps(self) -> Ints:
+        """The steps at which failure is checked."""
+        return self.question.steps
+
+    @property
+    def limits(self) -> int:
+        return len(self.model.limits)
+
+    @property
+    def linear(self) -> GaussianForm | None:
+        """The exact form, for a linear system under Gaussian load. Its user charges the meter."""
+        return self.engine.gaussian if isinstance(self.engine, LinearEngine) else None
+
+    @property
+    def streaming(self) -> Streaming | None:
+        """The engine, if it can draw and steer white noise itself. Its user charges the meter."""
+        has_noise = any(channel.white for channel in self.model.channels)
+        return self.engine if has_noise and isinstance(self.engine, Streaming) else None
+
+    @property
+    def differentiable(self) -> bool:
+        return isinstance(self.engine, Differentiable)
+
+    def normals(self, rng: np.random.Generator, paths: int) -> Floats:
+        return self.engine.normals(rng, paths, self.dimension)
+
+    def excess(self, u: Floats) -> Floats:
+        """(paths, limits, steps + 1); NaN from where a path diverges."""
+        self.meter.charge(len(u))
+        return self.engine.excess(u)
+
+    def peaks(self, u: Floats) -> Peaks:
+        self.meter.charge(len(u))
+        return self.engine.peaks(u, self.steps)
+
+    def gradient(self, u: Floats, limit: Ints, step: Ints) -> tuple[Floats, Floats]:
+        """Each path's excess at its own limit and step, and the gradient of that in u."""
+        assert isinstance(self.engine, Differentiable)
+        self.meter.charge(2 * len(u))
+        return self.engine.gradient(u, limit, step)
+
+    def histories(self, u: Floats) -> Histories:
+        """For display: these paths have been evaluated, and counted, before."""
+        return self.engine.histories(u)

@@ -1,0 +1,32 @@
+"""Au and Beck (2001): sample inside the elementary failures, and divide by how many overlap."""
+
+import numpy as np
+
+from fpa.problem import Problem
+from fpa.solvers.context import Context
+from fpa.solvers.elementary import HalfSpaceSampler
+from fpa.solvers.method import LINEAR, Method
+from fpa.solvers.sampling.batch import Batch
+from fpa.solvers.sampling.scoring import scored_histories
+
+
+class AuBeck(HalfSpaceSampler):
+    name = "au_beck"
+
+    def draw(self, problem: Problem, rng: np.random.Generator, count: int) -> Batch:
+        u = self.points(problem, rng, count)
+        excess = problem.excess(u)
+        overlapping = (excess > 0)[:, :, problem.steps].sum(axis=(1, 2))
+        return scored_histories(problem, u, excess, self.total / np.maximum(overlapping, 1))
+
+
+def prepare(problem: Problem, context: Context) -> AuBeck:
+    return AuBeck(*AuBeck.half_spaces(problem))
+
+
+METHOD = Method(
+    name=AuBeck.name,
+    summary="importance sampling on the exact elementary failures of a linear system",
+    prepare=prepare,
+    needs=(LINEAR,),
+)

@@ -1,0 +1,86 @@
+"""What a method is handed besides the problem."""
+
+import hashlib
+from collections.abc import Callable, Generator, Iterable
+from dataclasses import dataclass, field, replace
+from typing import Protocol, TypeVar
+
+import numpy as np
+
+from fpa.solvers.sampling.tally import Progress
+from fpa.spec.fields import Block
+
+Shared = TypeVar("Shared")
+Task = TypeVar("Task")
+Outcome = TypeVar("Outcome")
+Options = TypeVar("Options", bound=Block)
+
+DEFAULT_TARGET_COV = 0.05
+
+
+class Pool(Protocol):
+    def map(
+        self, function: Callable[[Shared, Task], Outcome], shared: Shared, tasks: Iterable[Task]
+    ) -> Generator[Outcome, None, None]:
+        """Results in order. It may work a few tasks ahead; closing it drops them."""
+
+
+class SerialPool:
+    def map(
+        self, function: Callable[[Shared, Task], Outcome], shared: Shared, tasks: Iterable[Task]
+    ) -> Generator[Outcome, None, None]:
+        for task in tasks:
+            yield function(shared, task)
+
+
+class Journal:
+    """Where the driver leaves its progress after each batch. This one keeps nothing."""
+
+    def load(self, stage: str, sampler: object) -> Progress | None:
+        return None
+
+    def save(self, stage: str, sampler: object, progress: Progress) -> None:
+        pass
+
+
+@dataclass(frozen=True)
+class Goal:
+    """Sample until the c.o.v. meets `target_cov`, or else exactly `samples` times."""
+
+    target_cov: float = DEFAULT_TARGET_COV
+    samples: int | None = None
+
+
+def _stay_quiet(activity: str, done: float | None) -> None:
+    pass
+
+
+@dataclass(frozen=True)
+class Context:
+    """Random streams follow from the seed and the names of the stages, never from timing."""
+
+    seed: int
+    goal: Goal = field(default_factory=Goal)
+    options: Block | None = None
+    pool: Pool = field(default_factory=SerialPool)
+    journal: Journal = field(default_factory=Journal)
+    report: Callable[[str, float | None], None] = _stay_quiet  # an activity, the fraction done
+    stage: str = ""
+
+    def within(self, name: str) -> "Context":
+        """A sub-stage, with random streams of its own."""
+        return replace(self, stage=f"{self.stage}/{name}")
+
+    def aiming_at(self, goal: Goal) -> "Context":
+        return replace(self, goal=goal)
+
+    def options_of(self, kind: type[Options]) -> Options:
+        """The user's options if they are of this kind, and else the defaults."""
+        return self.options if isinstance(self.options, kind) else kind()
+
+    def rng(self, *labels: str | int) -> np.random.Generator:
+        return np.random.Generator(np.random.SFC64(self.seeds(*labels)))
+
+    def seeds(self, *labels: str | int) -> np.random.SeedSequence:
+        digest = hashlib.sha256("/".join((self.stage, *map(str, labels))).encode()).digest()
+        return np.random.SeedSequence([self.seed, int.from_bytes(digest[:16])])

@@ -1,0 +1,72 @@
+"""Au and Beck's samples, each integrated along its ray from the origin.
+
+If the ray meets elementary boundary j at distance c_j, and Q is the chi-square tail, the sample
+is worth (sum of P_j) max_j Q(c_j^2) / sum_j Q(c_j^2).
+"""
+
+import math
+
+import numpy as np
+from scipy.special import chdtrc
+
+from fpa.model.arrays import Floats, Ints
+from fpa.problem import Problem
+from fpa.solvers.context import Context
+from fpa.solvers.elementary import HalfSpaceSampler
+from fpa.solvers.method import LINEAR, Method, Need
+from fpa.solvers.sampling.batch import Batch, Failures
+
+
+class DirectionalIS(HalfSpaceSampler):
+    name = "directional_is"
+
+    def draw(self, problem: Problem, rng: np.random.Generator, count: int) -> Batch:
+        sample, limit, step, tail = _crossings(problem, self.points(problem, rng, count))
+        scale = self.total / np.bincount(sample, tail, count)
+        # The part of the ray that first fails at a step lies inside all earlier boundaries.
+        reached = np.zeros((count, len(problem.steps) + 1))
+        np.maximum.at(reached, (sample, step + 1), tail)
+        leading = tail == reached[sample, step + 1]
+        reached = np.maximum.accumulate(reached, axis=1)
+        gain = tail - reached[sample, step]
+        _, new = np.unique(
+            (sample * reached.shape[1] + step)[leading & (gain > 0)], return_index=True
+        )
+        new = np.flatnonzero(leading & (gain > 0))[new]
+        failures = Failures(
+            sample[new], problem.steps[step[new]], limit[new], gain[new] * scale[sample[new]]
+        )
+        return Batch(reached[:, -1] * scale, failures)
+
+
+def _crossings(problem: Problem, u: Floats) -> tuple[Ints, Ints, Ints, Floats]:
+    """Sample, limit, index of the checked step and Q(c^2), for each boundary near enough to count."""
+    linear, n = problem.linear, problem.dimension
+    assert linear is not None
+    problem.meter.charge(len(u))
+    closeness = linear.deviation(u / np.linalg.norm(u, axis=1, keepdims=True))
+    if len(problem.steps) < closeness.shape[2]:
+        closeness = closeness[:, :, problem.steps]
+    margin = -linear.mean[:, problem.steps]
+    closeness /= np.where(margin > 0, margin, np.inf)
+    nearest = closeness.max(axis=(1, 2)) ** -2.0
+    negligible = np.maximum(nearest, n) + 8 * math.sqrt(2 * n) + 60
+    sample, limit, step = np.nonzero(closeness > (negligible**-0.5)[:, None, None])
+    return sample, limit, step, chdtrc(n, closeness[sample, limit, step] ** -2.0)
+
+
+def _origin_is_safe(problem: Problem) -> bool:
+    return problem.linear is not None and bool((problem.linear.beta[:, problem.steps] > 0).all())
+
+
+def prepare(problem: Problem, context: Context) -> DirectionalIS:
+    return DirectionalIS(*DirectionalIS.half_spaces(problem))
+
+
+METHOD = Method(
+    name=DirectionalIS.name,
+    summary="au_beck with each sample integrated along its ray; the fastest for linear systems",
+    prepare=prepare,
+    analyses=("first_passage", "exceedance"),
+    needs=(LINEAR, Need("a mean response that stays within the barriers", _origin_is_safe)),
+)

@@ -1,0 +1,42 @@
+"""Plain Monte Carlo."""
+
+import numpy as np
+
+from fpa.problem import Problem
+from fpa.solvers.method import Method
+from fpa.solvers.sampling.batch import Batch
+from fpa.solvers.sampling.sampler import Sampler
+from fpa.solvers.sampling.scoring import scored
+from fpa.solvers.sampling.streamed import failure_watch, streamed_batch
+
+STREAMED_PATH_STEPS = 8_000_000
+
+
+class MonteCarlo(Sampler):
+    name = "monte_carlo"
+    weights = "equal"
+    remedy = "Raise `samples` or `max_evaluations`, or use `method: auto`."
+
+    def draw(self, problem: Problem, rng: np.random.Generator, count: int) -> Batch:
+        engine = problem.streaming
+        if engine is None or not problem.question.is_union:
+            return scored(problem, problem.normals(rng, count), np.ones(count))
+        problem.meter.charge(count)
+        starts = engine.starts(rng, count)
+        passages = engine.stream(starts, failure_watch(problem))
+        return streamed_batch(problem, starts, passages, np.ones(count))
+
+    def largest_batch(self, problem: Problem) -> int:
+        if problem.streaming and problem.question.is_union and problem.model.all_white:
+            return max(128, min(16384, STREAMED_PATH_STEPS // problem.grid.steps))
+        return super().largest_batch(problem)
+
+    def plain_share(self) -> float:
+        return 1.0
+
+
+METHOD = Method(
+    name=MonteCarlo.name,
+    summary="counts failures; needs about 400 / probability paths for 5%",
+    prepare=lambda problem, context: MonteCarlo(),
+)

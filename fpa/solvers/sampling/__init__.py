@@ -1,0 +1,1 @@
+"""What all sampling methods share: batches, their statistics, and the one driver."""

@@ -1,0 +1,146 @@
+"""From a finished sampling stage to an answer, with its interval and its warnings."""
+
+import math
+from dataclasses import asdict, replace
+
+import numpy as np
+
+from fpa.problem import Problem
+from fpa.results.types import Answer, Curve, Quantity, Trace
+from fpa.solvers.context import Context, Goal
+from fpa.solvers.realisations import typical_failure
+from fpa.solvers.sampling.driver import is_precise, sample
+from fpa.solvers.sampling.health import WeightHealth, complaint
+from fpa.solvers.sampling.sampler import Sampler
+from fpa.solvers.sampling.tally import Progress, Tally
+
+QUANTITIES: dict[str, Quantity] = {
+    "first_passage": "probability",
+    "exceedance": "probability",
+    "crossing_rate": "rate",
+    "excursions": "time",
+}
+Z95 = 1.959964
+DIVERGED_TOLERATED = 0.01  # of the estimate
+
+
+def sampled_answer(sampler: Sampler, problem: Problem, context: Context) -> Answer:
+    progress = sample(sampler, problem, context.within("estimate"))
+    return sampler.annotated(problem, answer_of(sampler, problem, progress, context.goal))
+
+
+def answer_of(sampler: Sampler, problem: Problem, progress: Progress, goal: Goal) -> Answer:
+    tally = progress.tally
+    assert tally is not None
+    samples, estimates, covs = map(np.array, zip(*progress.trace, strict=True))
+    base = Answer(
+        method=sampler.name,
+        estimate=0.0,
+        converged=False,
+        quantity=QUANTITIES[problem.question.kind],
+        samples=tally.samples,
+        trace=Trace(samples, estimates, covs),
+    )
+    if not tally.hits:
+        return _nothing_seen(base, sampler, problem)
+    ceiling = 1.0 if base.quantity == "probability" else math.inf
+    low, high = interval(tally, sampler.weights == "equal" and base.quantity != "time")
+    doubts, remarks = _doubts(tally, sampler, goal), _remarks(tally, problem)
+    return replace(
+        _with_witnesses(base, tally, problem),
+        estimate=min(tally.mean, ceiling),
+        cov=tally.cov if math.isfinite(tally.cov) else None,
+        ci95=(min(low, ceiling), min(high, ceiling)),
+        converged=not doubts,
+        warnings=(*doubts, *remarks),
+        curves=_curves(tally, problem),
+        shares=_shares(tally, problem),
+        details={} if sampler.weights == "equal" else {"weights": asdict(WeightHealth.of(tally))},
+    )
+
+
+def interval(tally: Tally, counted: bool) -> tuple[float, float]:
+    """Clopper-Pearson for a count; otherwise symmetric in the logarithm, as weights skew right."""
+    if counted:
+        from scipy.special import betaincinv
+
+        hits, misses = tally.hits, tally.samples - tally.hits
+        high = betaincinv(hits + 1, misses, 0.975) if misses else 1.0
+        return float(betaincinv(hits, misses + 1, 0.025)) * tally.unit, float(high) * tally.unit
+    factor = math.exp(Z95 * min(tally.cov, 10.0))
+    return tally.mean / factor, tally.mean * factor
+
+
+def _nothing_seen(base: Answer, sampler: Sampler, problem: Problem) -> Answer:
+    share = sampler.plain_share()
+    bound = min(1.0, -math.expm1(math.log(0.025) / base.samples) / share) if share else None
+    message = f"No failure in {base.samples:,} samples"
+    if bound is not None:
+        grid = problem.grid
+        bound *= {"probability": 1.0, "rate": 1 / grid.dt, "time": grid.duration}[base.quantity]
+        message += f": the {base.quantity} is below {bound:.2g}"
+    remedy = f"Check that the barrier can be reached. {sampler.remedy}"
+    return replace(
+        base,
+        estimate=None if bound is None else 0.0,
+        ci95=None if bound is None else (0.0, bound),
+        warnings=(f"{message}. {remedy}",),
+    )
+
+
+def _doubts(tally: Tally, sampler: Sampler, goal: Goal) -> list[str]:
+    """Each of these means that the run has not converged."""
+    doubts = []
+    if not is_precise(tally, goal):
+        wanted = f"{goal.samples:,} samples" if goal.samples else f"a c.o.v. of {goal.target_cov:g}"
+        doubts.append(
+            f"The budget ran out after {tally.samples:,} samples, short of {wanted}. "
+            "Raise `solver.max_evaluations`."
+        )
+    if fault := complaint(tally, sampler.weights):
+        doubts.append(f"The estimate cannot be trusted: {fault}. {sampler.remedy}")
+    if tally.diverged_share > DIVERGED_TOLERATED:
+        doubts.append(_divergence(tally))
+    return doubts
+
+
+def _remarks(tally: Tally, problem: Problem) -> list[str]:
+    remarks = [_divergence(tally)] if 0 < tally.diverged_share <= DIVERGED_TOLERATED else []
+    at_start = tally.by_step[0, 0] / tally.powers[0]
+    if problem.question.kind == "first_passage" and at_start > 0.999:
+        remarks.append("Every failure is at t = 0. Check `initial`, the threshold and `side`.")
+    return remarks
+
+
+def _divergence(tally: Tally) -> str:
+    return (
+        f"Paths that diverged (blew up or turned NaN) before they failed make up "
+        f"{100 * tally.diverged_share:.2g}% of the estimate; they are counted as failures. "
+        "Check the equations, add a barrier on the side where they escape, or raise "
+        "`time.substeps`."
+    )
+
+
+def _curves(tally: Tally, problem: Problem) -> dict[str, Curve]:
+    if problem.question.kind != "first_passage":
+        return {}
+    value, error = tally.cumulative()
+    return {"first_passage": Curve(problem.grid.times, np.minimum(value, 1.0), error)}
+
+
+def _shares(tally: Tally, problem: Problem) -> dict[str, float]:
+    model = problem.model
+    shares = np.bincount([limit.criterion for limit in model.limits], tally.by_limit[:-1])
+    shares = shares / (tally.by_limit.sum() or 1.0)
+    return {c.name: float(share) for c, share in zip(model.criteria, shares, strict=True)}
+
+
+def _with_witnesses(answer: Answer, tally: Tally, problem: Problem) -> Answer:
+    if not tally.witnesses:
+        return answer
+    typical = max(tally.witnesses, key=lambda witness: witness.weight)
+    return replace(
+        answer,
+        realisations=(typical_failure(problem, typical.u, typical.limit, typical.step),),
+        arrays={"failing_samples": np.array([witness.u for witness in tally.witnesses])},
+    )

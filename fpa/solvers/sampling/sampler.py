@@ -1,0 +1,45 @@
+"""What a sampling method gives the driver."""
+
+from abc import ABC, abstractmethod
+from typing import ClassVar, Literal
+
+import numpy as np
+
+from fpa.problem import Problem
+from fpa.results.types import Answer
+from fpa.solvers.sampling.batch import Batch
+
+BATCH_NUMBERS = 4_000_000
+
+
+class Sampler(ABC):
+    """Immutable and picklable: `draw` runs in many threads or on other machines.
+
+    `weights` says what a failing sample is worth: always the same ("equal"), at most a known
+    amount ("bounded"), or a likelihood ratio whose tail the driver must watch ("unbounded").
+    """
+
+    name: ClassVar[str]
+    weights: ClassVar[Literal["equal", "bounded", "unbounded"]] = "unbounded"
+    remedy: ClassVar[str] = "Try `method: auto` or `method: subset`."
+
+    @abstractmethod
+    def draw(self, problem: Problem, rng: np.random.Generator, count: int) -> Batch: ...
+
+    def first_batch(self, problem: Problem) -> int:
+        return 512 if self.weights == "unbounded" else 128
+
+    def largest_batch(self, problem: Problem) -> int:
+        return max(16, min(8192, BATCH_NUMBERS // problem.dimension))
+
+    def cost(self) -> float:
+        """Evaluations per sample, at a guess."""
+        return 1.0
+
+    def plain_share(self) -> float:
+        """The share of samples drawn from the problem's own distribution."""
+        return 0.0
+
+    def annotated(self, problem: Problem, answer: Answer) -> Answer:
+        """The answer with the method's own findings, such as its design points."""
+        return answer

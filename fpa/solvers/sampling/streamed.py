@@ -1,0 +1,40 @@
+"""Batches of paths whose noise was drawn inside the kernel."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from fpa.engine.base import DIVERGED, SAFE
+from fpa.engine.steering import Passages, Starts, Steering, Watch
+from fpa.model.arrays import Floats
+from fpa.problem import Problem
+from fpa.solvers.sampling.batch import Batch, Witness
+
+RETRACED = 4
+
+
+def failure_watch(problem: Problem) -> Watch:
+    return Watch(problem.steps, np.ones(problem.limits), np.zeros(1))
+
+
+def streamed_batch(
+    problem: Problem,
+    starts: Starts,
+    passages: Passages,
+    weight: Floats,
+    steering: Steering | None = None,
+) -> Batch:
+    """The kernel keeps no noise, so a few failing paths are repeated to serve as witnesses."""
+    step, limit = passages.step[:, 0], passages.limit[:, 0]
+    batch = Batch.of_paths(weight, step, limit)
+    shown = np.flatnonzero((step != SAFE) & (limit != DIVERGED))[:RETRACED]
+    engine = problem.streaming
+    if engine is None or not len(shown):
+        return batch
+    _, drives, _ = engine.retrace(starts.take(shown), failure_watch(problem), steering)
+    vectors = engine.variables(starts.take(shown), drives)
+    witnesses = (
+        Witness(u, int(limit[i]), int(step[i]), float(weight[i]))
+        for u, i in zip(vectors, shown, strict=True)
+    )
+    return replace(batch, witnesses=tuple(witnesses))

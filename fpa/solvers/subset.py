@@ -1,0 +1,197 @@
+"""Subset simulation with adaptive conditional sampling.
+
+A pilot run adapts the levels and the chains' step sizes, and is then discarded. With those fixed,
+each starting path and its descendants form an independent, unbiased run, so the c.o.v. needs no
+assumption about how chains are correlated.
+"""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Annotated
+
+import numpy as np
+from pydantic import Field
+
+from fpa.engine.base import Peaks
+from fpa.model.arrays import Bools, Floats, Ints
+from fpa.problem import Problem
+from fpa.results.types import Answer
+from fpa.solvers.context import Context
+from fpa.solvers.levels import limit_scales, nearness
+from fpa.solvers.method import Method, NoAnswer
+from fpa.solvers.sampling.batch import Batch
+from fpa.solvers.sampling.sampler import BATCH_NUMBERS, Sampler
+from fpa.solvers.sampling.scoring import scored
+from fpa.spec.fields import Block
+
+IDEAL_ACCEPTANCE = 0.4
+STALLED_ACCEPTANCE = 0.03
+SMALLEST_PROBABILITY = 1e-40
+PILOT_NUMBERS = 20_000_000
+
+
+class SubsetOptions(Block):
+    level_probability: Annotated[float, Field(ge=0.02, le=0.5)] = 0.1
+    pilot_samples: Annotated[int, Field(ge=100, le=100_000)] = 1000
+
+
+@dataclass(frozen=True)
+class Level:
+    """Each path beyond `height` seeds a chain of `length` states, itself the first."""
+
+    height: float
+    length: int
+    spread: Floats
+
+
+@dataclass(frozen=True)
+class Population:
+    u: Floats
+    nearness: Floats
+    step: Ints
+    limit: Ints
+    root: Ints
+
+    @classmethod
+    def of(cls, u: Floats, peaks: Peaks, scales: Floats, root: Ints) -> "Population":
+        return cls(u, nearness(peaks.excess, scales), peaks.step, peaks.limit, root)
+
+    @classmethod
+    def joined(cls, parts: list["Population"]) -> "Population":
+        return cls(*map(np.concatenate, zip(*(vars(p).values() for p in parts), strict=True)))
+
+    def beyond(self, height: float) -> "Population":
+        return Population(*(values[self.nearness > height] for values in vars(self).values()))
+
+    def moved_to(self, other: "Population", accepted: Bools) -> "Population":
+        pairs = zip(vars(other).values(), vars(self).values(), strict=True)
+        return Population(*(np.where(accepted, new.T, old.T).T for new, old in pairs))
+
+
+def _move(
+    problem: Problem, rng: np.random.Generator, state: Population, level: Level, scales: Floats
+) -> tuple[Population, float]:
+    """One step of every chain. The proposal keeps the normal law, so only the level can reject."""
+    u = problem.normals(rng, len(state.u)) * level.spread
+    u += np.sqrt(1 - level.spread**2) * state.u
+    proposed = Population.of(u, problem.peaks(u), scales, state.root)
+    accepted = proposed.nearness > level.height
+    return state.moved_to(proposed, accepted), float(accepted.mean())
+
+
+@dataclass(frozen=True)
+class Subset(Sampler):
+    levels: tuple[Level, ...]
+    scales: Floats
+    growth: float  # evaluations per starting path, in the pilot
+
+    name = "subset"
+    remedy = "Raise `max_evaluations` or `pilot_samples`, or try `method: auto`."
+
+    def draw(self, problem: Problem, rng: np.random.Generator, count: int) -> Batch:
+        u = problem.normals(rng, count)
+        population = Population.of(u, problem.peaks(u), self.scales, np.arange(count))
+        for level in self.levels:
+            chain = [population.beyond(level.height)]
+            while len(chain) < level.length and len(chain[0].u):
+                chain.append(_move(problem, rng, chain[-1], level, self.scales)[0])
+            population = Population.joined(chain)
+        failed = population.beyond(0.0)
+        weight = np.full(len(failed.u), 1 / math.prod(float(level.length) for level in self.levels))
+        if problem.question.is_union:
+            batch = Batch.of_paths(weight, failed.step, failed.limit, failed.u)
+        elif len(weight):
+            batch = scored(problem, failed.u, weight)
+        else:
+            return scored(problem, u[:1], np.zeros(1)).grouped(np.zeros(1, np.int64), count)
+        return batch.grouped(failed.root, count)
+
+    def first_batch(self, problem: Problem) -> int:
+        return 1024
+
+    def largest_batch(self, problem: Problem) -> int:
+        return max(64, min(4096, BATCH_NUMBERS // 2 // problem.dimension))
+
+    def cost(self) -> float:
+        return self.growth
+
+    def plain_share(self) -> float:
+        return 1.0
+
+    def annotated(self, problem: Problem, answer: Answer) -> Answer:
+        return replace(answer, details=answer.details | {"levels": len(self.levels)})
+
+
+def prepare(problem: Problem, context: Context) -> Subset:
+    options, rng = context.options_of(SubsetOptions), context.rng("pilot")
+    size = options.pilot_samples
+    if "pilot_samples" not in options.model_fields_set:
+        size = int(max(100, min(size, problem.meter.left / 40, PILOT_NUMBERS / problem.dimension)))
+    u = problem.normals(rng, size)
+    peaks = problem.peaks(u)
+    scales = limit_scales(problem, peaks.excess)
+    population = Population.of(u, peaks, scales, np.arange(size))
+    levels: list[Level] = []
+    probability, stride = 1.0, 0.6
+    while (population.nearness > 0).mean() < options.level_probability:
+        context.report(f"subset: level {len(levels) + 1}", None)
+        height = min(
+            0.0, float(np.sort(population.nearness)[-int(size * options.level_probability) - 1])
+        )
+        seeds = population.beyond(height)
+        if not len(seeds.u) or probability < SMALLEST_PROBABILITY:
+            raise _stalled(probability, len(levels), size)
+        probability *= len(seeds.u) / len(population.u)
+        level = Level(height, max(2, round(size / len(seeds.u))), _spread(seeds.u))
+        population, level, stride, acceptance = _adapted(problem, rng, seeds, level, scales, stride)
+        levels.append(level)
+        if acceptance < STALLED_ACCEPTANCE:
+            raise _stalled(probability, len(levels), size)
+    return Subset(tuple(levels), scales, 1 + sum(1 - 1 / level.length for level in levels))
+
+
+def _spread(seeds: Floats) -> Floats:
+    """Variables that the level confines take shorter steps; the rest is sampling noise."""
+    spread: Floats = seeds.std(axis=0)
+    return (
+        np.where(spread < 0.5, np.maximum(spread, 0.2), 1.0) if len(seeds) >= 50 else spread * 0 + 1
+    )
+
+
+def _adapted(
+    problem: Problem,
+    rng: np.random.Generator,
+    seeds: Population,
+    shape: Level,
+    scales: Floats,
+    stride: float,
+) -> tuple[Population, Level, float, float]:
+    """Grow the pilot's chains, tuning their stride; also the stride and the mean acceptance."""
+    chain, rates = [seeds], []
+    for number in range(1, shape.length):
+        level = replace(shape, spread=np.minimum(stride * shape.spread, 1.0))
+        state, rate = _move(problem, rng, chain[-1], level, scales)
+        stride = min(2.0, stride * math.exp((rate - IDEAL_ACCEPTANCE) / math.sqrt(number)))
+        chain.append(state)
+        rates.append(rate)
+    level = replace(shape, spread=np.minimum(stride * shape.spread, 1.0))
+    return Population.joined(chain), level, stride, float(np.mean(rates))
+
+
+def _stalled(probability: float, levels: int, size: int) -> NoAnswer:
+    # The pilot's own estimate is rough: allow a factor of two for each level.
+    bound = min(1.0, probability * 2.0**levels) if levels else 3.7 / size
+    return NoAnswer(
+        f"No failure found: the chains stalled short of the barrier after {levels} levels, so the "
+        f"probability is below about {bound:.1g}. Check that the barrier can be reached, or raise "
+        "`pilot_samples`.",
+        bound,
+    )
+
+
+METHOD = Method(
+    name=Subset.name,
+    summary="Markov chains climb a ladder of levels; needs nothing of the model",
+    prepare=prepare,
+    options=SubsetOptions,
+)

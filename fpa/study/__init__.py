@@ -1,0 +1,1 @@
+"""Runs, sweeps and checks: from a problem file to a saved result."""

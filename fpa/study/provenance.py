@@ -1,0 +1,57 @@
+"""What a result records about its problem and the software that solved it."""
+
+import platform
+from datetime import UTC, datetime
+from pathlib import Path
+
+import numpy as np
+import scipy
+
+from fpa.problem import Problem
+from fpa.results.types import Provenance
+from fpa.spec.document import Document
+from fpa.version import __version__
+
+SHOWN_CRITERIA = 6
+_RELATIONS = {"upper": "{} > {}", "lower": "{} < {}", "both": "|{}| > {}"}
+
+
+def title(document: Document) -> str:
+    return document.spec.name or Path(document.file).stem
+
+
+def provenance(document: Document, problem: Problem) -> Provenance:
+    return Provenance(
+        name=title(document),
+        problem_text=document.text,
+        overrides=document.overrides,
+        files=dict(document.files.contents),
+        description=description(document, problem),
+        versions={
+            "fpa": __version__,
+            "python": platform.python_version(),
+            "numpy": np.__version__,
+            "scipy": scipy.__version__,
+        },
+        created=datetime.now(UTC).isoformat(timespec="seconds"),
+    )
+
+
+def description(document: Document, problem: Problem) -> dict[str, str]:
+    spec, model, grid = document.spec, problem.model, problem.grid
+    criteria = [_RELATIONS[c.side].format(c.output.text, c.threshold.text) for c in spec.failure]
+    if len(criteria) > SHOWN_CRITERIA:
+        criteria[SHOWN_CRITERIA:] = [f"{len(criteria) - SHOWN_CRITERIA} more"]
+    first, last = problem.steps[[0, -1]] * grid.dt
+    span = f"t = {first:g}" + (
+        f" to {last:g}, {len(problem.steps):,} times" if last > first else ""
+    )
+    return {
+        "system": f"{spec.system.type}, {len(model.states)} states with the load's",
+        "engine": problem.engine.summary,
+        "inputs": ", ".join(f"{load.name} ({load.type})" for load in spec.excitation),
+        "time": f"{grid.steps:,} steps of {grid.dt:g}",
+        "failure": " or ".join(criteria),
+        "analysis": f"{problem.question.kind} at {span}",
+        "random variables": f"{model.dimension:,}, of which {len(model.parameters)} are parameters",
+    }

@@ -1,0 +1,38 @@
+"""Batches on the local cores. Kernels release the GIL, so threads are enough."""
+
+import os
+from collections import deque
+from collections.abc import Callable, Generator, Iterable
+from concurrent.futures import Future, ThreadPoolExecutor
+
+from fpa.solvers.context import Outcome, Pool, SerialPool, Shared, Task
+
+
+def local_pool(workers: int | None) -> Pool:
+    workers = workers or available_cores()
+    return ThreadPool(workers) if workers > 1 else SerialPool()
+
+
+def available_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+class ThreadPool:
+    def __init__(self, workers: int) -> None:
+        self.workers = workers
+
+    def map(
+        self, function: Callable[[Shared, Task], Outcome], shared: Shared, tasks: Iterable[Task]
+    ) -> Generator[Outcome, None, None]:
+        executor = ThreadPoolExecutor(self.workers)
+        pending: deque[Future[Outcome]] = deque()
+        try:
+            for number, task in enumerate(tasks):
+                pending.append(executor.submit(function, shared, task))
+                # Many stages end after a batch or two, so the work ahead builds up gradually.
+                if len(pending) > min(self.workers, number // 2):
+                    yield pending.popleft().result()
+            while pending:
+                yield pending.popleft().result()
+        finally:
+            executor.shutdown(cancel_futures=True)
