@@ -52,7 +52,8 @@ class Problem:
     @classmethod
     def of(cls, model: Model, question: Question, substeps: int | None = None) -> "Problem":
         """Nothing is compiled or simulated yet; `tuned` makes the problem ready to solve."""
-        return cls(model, question, choose_engine(model, substeps), substeps=substeps)
+        engine = choose_engine(model, substeps)
+        return cls(model, question, engine, substeps=substeps, warnings=model.warnings)
 
     def tuned(self) -> "Problem":
         """With substeps chosen, if the engine has any and the user has not."""

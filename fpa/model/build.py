@@ -55,6 +55,7 @@ def build_model(spec: ProblemSpec, scope: Scope, parameters: RandomParameters) -
         jumps=jumps,
         inputs=inputs,
         criteria=tuple(criteria),
+        warnings=tuple(text for load in loads.values() for text in load.warnings),
     )
 
 

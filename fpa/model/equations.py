@@ -28,3 +28,4 @@ class Load:
     value: Expr
     sources: tuple[Source, ...]
     derivatives: Mapping[str, Expr] = field(default_factory=dict)
+    warnings: tuple[str, ...] = ()

@@ -72,6 +72,12 @@ def _white_noise(given: spec.WhiteNoiseSpec, envelope: Expr, scope: Scope, grid:
     position, velocity = symbol(f"{given.name}:y"), symbol(f"{given.name}:dy")
     output = 2 * zeta * omega * velocity + omega**2 * position
     derivatives = {position.name: velocity, velocity.name: before * noise - output}
+    if isinstance(given.filter, spec.CloughPenzienSpec):
+        omega = scope.positive_formula(given.filter.omega_high_pass, "filter", "omega_high_pass")
+        zeta = scope.positive_formula(given.filter.zeta_high_pass, "filter", "zeta_high_pass")
+        position, velocity = symbol(f"{given.name}:g"), symbol(f"{given.name}:dg")
+        output = output - 2 * zeta * omega * velocity - omega**2 * position
+        derivatives |= {position.name: velocity, velocity.name: output}
     return Load(after * output, sources, derivatives)
 
 

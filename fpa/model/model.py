@@ -33,6 +33,7 @@ class Model:
     jumps: tuple[Expr, ...]
     inputs: dict[str, Expr]
     criteria: tuple[Criterion, ...]
+    warnings: tuple[str, ...] = ()
 
     @cached_property
     def limits(self) -> tuple[Limit, ...]:

@@ -14,12 +14,25 @@ class KanaiTajimiSpec(Block):
     zeta: Formula
 
 
+class CloughPenzienSpec(Block):
+    type: Literal["clough_penzien"]
+    omega: Formula
+    zeta: Formula
+    omega_high_pass: Formula
+    zeta_high_pass: Formula
+
+
+FilterSpec = Annotated[
+    KanaiTajimiSpec | CloughPenzienSpec, Field(discriminator="type"), tag("type")
+]
+
+
 class WhiteNoiseSpec(Block):
     type: Literal["white_noise"]
     name: Name = "w"
     intensity: Formula
     hold: Literal["constant", "impulse"] = "constant"
-    filter: KanaiTajimiSpec | None = None
+    filter: FilterSpec | None = None
     envelope: Formula | None = None
     envelope_on: Literal["output", "noise"] = "output"
 
