@@ -8,6 +8,8 @@ from numpy.typing import NDArray
 
 from fpa.model.arrays import Bools, Floats, Ints
 
+MAX_SHIFT = 6.0  # of the noise in one step, in standard deviations
+
 
 @dataclass(frozen=True)
 class Steering:

@@ -7,9 +7,7 @@ from fpa.solvers.method import Method
 from fpa.solvers.sampling.batch import Batch
 from fpa.solvers.sampling.sampler import Sampler
 from fpa.solvers.sampling.scoring import scored
-from fpa.solvers.sampling.streamed import failure_watch, streamed_batch
-
-STREAMED_PATH_STEPS = 8_000_000
+from fpa.solvers.sampling.streamed import failure_watch, largest_streamed, streamed_batch
 
 
 class MonteCarlo(Sampler):
@@ -27,9 +25,7 @@ class MonteCarlo(Sampler):
         return streamed_batch(problem, starts, passages, np.ones(count))
 
     def largest_batch(self, problem: Problem) -> int:
-        if problem.streaming and problem.question.is_union and problem.model.all_white:
-            return max(128, min(16384, STREAMED_PATH_STEPS // problem.grid.steps))
-        return super().largest_batch(problem)
+        return largest_streamed(problem) or super().largest_batch(problem)
 
     def plain_share(self) -> float:
         return 1.0

@@ -13,7 +13,6 @@ from numpy.typing import NDArray
 LANES = 128
 STRIDE = LANES + 8  # not a power of two, so that rows do not collide in the cache
 BLOWN_UP = 1e150
-MAX_SHIFT = 6.0  # of the noise by a feedback law, in standard deviations per step
 MAX_RATIO = 1e300
 
 # The operations of a generated program.

@@ -11,6 +11,14 @@ from fpa.problem import Problem
 from fpa.solvers.sampling.batch import Batch, Witness
 
 RETRACED = 4
+PATH_STEPS = 8_000_000
+
+
+def largest_streamed(problem: Problem) -> int | None:
+    """The batch size when no noise is stored, which time limits rather than memory."""
+    if problem.streaming and problem.question.is_union and problem.model.all_white:
+        return max(128, min(16384, PATH_STEPS // problem.grid.steps))
+    return None
 
 
 def failure_watch(problem: Problem) -> Watch:

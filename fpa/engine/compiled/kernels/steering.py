@@ -11,7 +11,8 @@ from fpa.engine.compiled.kernels.primitives import (
     kernel,
     select,
 )
-from fpa.engine.compiled.workspace import MAX_RATIO, MAX_SHIFT
+from fpa.engine.compiled.workspace import MAX_RATIO
+from fpa.engine.steering import MAX_SHIFT
 
 
 @kernel

@@ -1,0 +1,1 @@
+"""Feedback laws for white noise, and how they are learned."""

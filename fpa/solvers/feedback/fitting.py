@@ -1,0 +1,111 @@
+"""Fit a law to weighted paths that reached a level, by expectation-maximisation.
+
+The onset of each path is the hidden variable. Given its posterior, the gains are a weighted
+regression of the noise on the features.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fpa.engine.steering import MAX_SHIFT
+from fpa.model.arrays import Bools, Floats, Ints
+from fpa.solvers.feedback.mixture import Law
+from fpa.solvers.feedback.regression import regress
+
+ITERATIONS = 3
+EVEN_SHARE = 0.15  # of the onsets, spread over all steps so that no time goes unsampled
+SMOOTHING = 0.15  # of the onsets' own spread
+
+
+@dataclass(frozen=True)
+class Elite:
+    """Arrays are by step first. Single precision is ample for a proposal, and twice as fast."""
+
+    noise: Floats  # (steps, paths, white channels)
+    features: Floats  # (steps, paths, features + 1), each of unit size
+    sizes: Floats  # by which the features were divided
+    end: Ints  # the step at which each path reached the level
+    weight: Floats  # sums to 1
+    parameters: Floats
+
+    @classmethod
+    def of(
+        cls, noise: Floats, features: Floats, end: Ints, weight: Floats, parameters: Floats
+    ) -> "Elite":
+        """From arrays of (paths, rows, steps)."""
+        steps = max(int(end.max()), 1)
+        active = (np.arange(steps) < end[:, None])[:, None]
+        features = np.concatenate([features[..., :steps] * active, active], axis=1)
+        sizes = np.median(np.abs(features).max(axis=2), axis=0)
+        sizes = np.where(sizes > 0, sizes, 1.0)
+        features = np.clip(features / sizes[:, None], -1e3, 1e3)
+        by_step = [
+            np.ascontiguousarray(values.transpose(2, 0, 1), np.float32)
+            for values in (noise[..., :steps] * active, features)
+        ]
+        return cls(by_step[0], by_step[1], sizes, end, weight / weight.sum(), parameters)
+
+    @property
+    def effective(self) -> float:
+        return float(1 / (self.weight**2).sum())
+
+
+def fitted(law: Law, elite: Elite, white: Bools, horizon: int) -> Law:
+    """`horizon` is the last checked step: no onset is of use from there on."""
+    steps = len(elite.noise)
+    gains, onsets = law.gains[:steps, white] * elite.sizes, law.onsets
+    for _ in range(ITERATIONS):
+        posterior = _onset_posterior(gains, onsets, elite)
+        steered = posterior.cumsum(axis=0) * elite.weight.astype(np.float32)
+        weighted = (elite.features * steered[..., None]).transpose(0, 2, 1)
+        gains = regress(weighted @ elite.features, weighted @ elite.noise, elite.effective)
+        onsets = _smoothed(posterior, elite, onsets, horizon)
+    full = np.zeros_like(law.gains)
+    full[:, white] = gains[np.minimum(np.arange(len(full)), steps - 1)] / elite.sizes
+    return Law(full, onsets, _parameter_shift(elite))
+
+
+def _onset_posterior(gains: Floats, onsets: Floats, elite: Elite) -> Floats:
+    """(steps, paths); what a column leaves to 1 is an onset after the path's end."""
+    steps = len(gains)
+    shift = elite.features @ gains.transpose(0, 2, 1).astype(np.float32)
+    np.clip(shift, -MAX_SHIFT, MAX_SHIFT, out=shift)
+    evidence = (shift * (elite.noise - shift / 2)).sum(axis=2)[::-1].cumsum(axis=0)[::-1]
+    top = np.maximum(evidence.max(axis=0), 0)
+    # The floor keeps single precision clear of denormal numbers, which are slow.
+    posterior: Floats = np.exp(np.maximum(evidence - top, -30))
+    posterior *= onsets[:steps, None].astype(np.float32) * (np.arange(steps)[:, None] < elite.end)
+    later = np.append(onsets[::-1].cumsum()[::-1], 0.0)[elite.end]
+    posterior /= posterior.sum(axis=0) + (later * np.exp(-top) + 1e-30).astype(np.float32)
+    return posterior
+
+
+def _smoothed(posterior: Floats, elite: Elite, old: Floats, horizon: int) -> Floats:
+    """Step 0 keeps its own mass: it stands for all the onsets that would have been earlier."""
+    mass = np.zeros(horizon)
+    mass[: len(posterior)] = posterior @ elite.weight.astype(np.float32)
+    if not mass.sum() > 0:
+        return old
+    mass /= mass.sum()
+    at_start, step = mass[0], np.arange(horizon)
+    width = 1 + SMOOTHING * np.sqrt(max(mass @ step**2 - (mass @ step) ** 2, 0.0))
+    mass[0] = 0.0
+    reach = int(3 * width)
+    kernel = np.exp(-0.5 * (np.arange(-reach, reach + 1) / width) ** 2)
+    mass = np.convolve(np.pad(mass, reach, mode="symmetric"), kernel / kernel.sum(), "valid")
+    mass[0] += at_start
+    mass = (1 - EVEN_SHARE) * mass / mass.sum() + EVEN_SHARE * even_onsets(horizon, horizon)
+    return np.pad(mass, (0, len(old) - horizon))
+
+
+def even_onsets(steps: int, horizon: int) -> Floats:
+    onsets = np.where(np.arange(steps) < horizon, 5 / 6 / horizon, 0.0)
+    onsets[0] += 1 / 6
+    return onsets
+
+
+def _parameter_shift(elite: Elite) -> Floats:
+    """A mean that does not stand out from its own sampling error is shrunk to nothing."""
+    mean: Floats = elite.weight @ elite.parameters
+    return mean * np.maximum(0.0, 1 - 1 / (elite.effective * mean**2 + 1e-300))

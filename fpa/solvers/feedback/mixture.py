@@ -1,0 +1,69 @@
+"""A mixture of feedback laws: how its paths start, and what each is worth."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from fpa.engine.base import SAFE
+from fpa.engine.steering import Passages, Starts, Steering, Streaming
+from fpa.model.arrays import Floats
+
+
+@dataclass(frozen=True)
+class Law:
+    """From a random onset on, the noise is shifted by gains . (features, 1)."""
+
+    gains: Floats  # (steps, channels, features + 1)
+    onsets: Floats  # the probability that steering begins at each step
+    shift: Floats  # of the random parameters' standard normals
+
+    def mirrored(self) -> "Law":
+        """The law for the opposite barrier, if the system is symmetric."""
+        gains = self.gains.copy()
+        gains[..., -1] *= -1
+        return replace(self, gains=gains)
+
+    def weakened(self, factor: float) -> "Law":
+        return replace(self, gains=factor * self.gains)
+
+
+@dataclass(frozen=True)
+class Mixture:
+    """What `shares` leave to 1 is not steered at all, which bounds every weight."""
+
+    laws: tuple[Law, ...]
+    shares: Floats
+
+    @property
+    def plain_share(self) -> float:
+        return max(0.0, 1 - float(self.shares.sum()))
+
+    @cached_property
+    def steering(self) -> Steering:
+        gains = np.stack([law.gains for law in self.laws], axis=1)
+        return Steering(gains, np.array([law.onsets for law in self.laws]))
+
+    def starts(self, engine: Streaming, rng: np.random.Generator, count: int) -> Starts:
+        starts = engine.starts(rng, count)
+        chosen = self.shares.cumsum().searchsorted(rng.random(count), side="right")
+        for index, law in enumerate(self.laws):
+            own = np.flatnonzero(chosen == index)
+            starts.law[own] = index
+            starts.onset[own] = rng.choice(len(law.onsets), len(own), p=law.onsets)
+            starts.static[own, : len(law.shift)] += law.shift
+        return starts
+
+    def weights(self, starts: Starts, passages: Passages) -> Floats:
+        """(paths, levels): the exact likelihood ratio at each first passage, and 0 with none.
+
+        The density counts every law and every onset, those still to come included.
+        """
+        shifts = np.array([law.shift for law in self.laws])
+        moved = starts.static[:, : shifts.shape[1]] @ shifts.T - (shifts**2).sum(axis=1) / 2
+        onsets = np.pad(self.steering.onsets, ((0, 0), (0, 1)))
+        later = onsets[:, ::-1].cumsum(axis=1)[:, ::-1].T
+        with np.errstate(over="ignore", divide="ignore"):
+            by_law = (passages.ratio + later[passages.step]) * np.exp(moved)[:, None]
+            weights = 1 / (self.plain_share + by_law @ self.shares)
+        return np.where(passages.step == SAFE, 0.0, weights)

@@ -1,0 +1,126 @@
+"""Importance sampling that steers the noise by the state, with a learned feedback law.
+
+A fixed design-point force loses its phase when the frequency depends on the amplitude; a force
+that follows the state does not. Any law gives an unbiased estimate, and a good one a cheap one.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from fpa.engine.steering import Passages, Starts, Watch
+from fpa.model.arrays import Floats
+from fpa.problem import Problem
+from fpa.results.types import Answer
+from fpa.solvers.context import Context
+from fpa.solvers.feedback.learning import learn
+from fpa.solvers.feedback.mixture import Mixture
+from fpa.solvers.method import Method, Need
+from fpa.solvers.sampling.answer import sampled_answer
+from fpa.solvers.sampling.batch import Batch
+from fpa.solvers.sampling.sampler import Sampler
+from fpa.solvers.sampling.streamed import failure_watch, largest_streamed, streamed_batch
+
+PLAIN_SHARE = 0.05
+EVEN_SHARE = 0.2  # spread over the laws alike, in case a probability was misjudged
+# Paths that fail with less of a push than the law gives carry the largest weights.
+STRENGTHS = {1.0: 0.75, 0.7: 0.25}
+
+
+@dataclass(frozen=True)
+class Feedback(Sampler):
+    mixture: Mixture
+    unreached: tuple[str, ...]  # criteria that learning neither reached nor ruled out
+
+    name = "feedback_is"
+    remedy = "Try `method: auto`, or `method: subset`."
+
+    def draw(self, problem: Problem, rng: np.random.Generator, count: int) -> Batch:
+        starts, passages, weights = self._paths(problem, rng, count, failure_watch(problem))
+        return streamed_batch(problem, starts, passages, weights[:, 0], self.mixture.steering)
+
+    def draw_levels(
+        self, problem: Problem, rng: np.random.Generator, count: int, scales: Floats, levels: Floats
+    ) -> list[Batch]:
+        """From the same paths, a batch for each ascending level of the largest excess * scale."""
+        _, passages, weights = self._paths(problem, rng, count, Watch(problem.steps, scales, levels))
+        columns = zip(weights.T, passages.step.T, passages.limit.T, strict=True)
+        return [Batch.of_paths(*column) for column in columns]
+
+    def _paths(
+        self, problem: Problem, rng: np.random.Generator, count: int, watch: Watch
+    ) -> tuple[Starts, Passages, Floats]:
+        assert problem.streaming is not None
+        problem.meter.charge(count)
+        starts = self.mixture.starts(problem.streaming, rng, count)
+        passages = problem.streaming.stream(starts, watch, self.mixture.steering)
+        return starts, passages, self.mixture.weights(starts, passages)
+
+    def first_batch(self, problem: Problem) -> int:
+        return 1024
+
+    def largest_batch(self, problem: Problem) -> int:
+        return largest_streamed(problem) or super().largest_batch(problem)
+
+    def plain_share(self) -> float:
+        return self.mixture.plain_share
+
+    def annotated(self, problem: Problem, answer: Answer) -> Answer:
+        assert problem.streaming is not None
+        law = {
+            "feedback_gains": self.mixture.steering.gains,
+            "feedback_onsets": self.mixture.steering.onsets,
+            "feedback_shares": self.mixture.shares,
+            "feedback_parameter_shifts": np.array([law.shift for law in self.mixture.laws]),
+        }
+        features = {"feedback_features": [*problem.streaming.feature_names, "1"]}
+        answer = replace(answer, arrays=answer.arrays | law, details=answer.details | features)
+        if not self.unreached:
+            return answer
+        warning = (
+            f"No law was found for {', '.join(self.unreached)}, so failures there may be missed. "
+            f"{self.remedy}"
+        )
+        return replace(answer, converged=False, warnings=(warning, *answer.warnings))
+
+
+def prepare(problem: Problem, context: Context) -> Feedback:
+    """`problem` is on the compiled engine."""
+    learned, stalled = learn(problem, context.within("learning"))
+    probability = np.array([known.probability for known in learned]) + 1e-300
+    shares = (1 - EVEN_SHARE) * probability / probability.sum() + EVEN_SHARE / len(learned)
+    mixture = Mixture(
+        tuple(known.law.weakened(strength) for known in learned for strength in STRENGTHS),
+        (1 - PLAIN_SHARE) * np.outer(shares, list(STRENGTHS.values())).ravel(),
+    )
+    model = problem.model
+    names = (model.criteria[model.limits[i].criterion].name for group in stalled for i in group)
+    return Feedback(mixture, tuple(dict.fromkeys(names)))
+
+
+def steerable(problem: Problem) -> Problem:
+    """A linear problem has to move to the compiled engine."""
+    return problem if problem.streaming else problem.compiled()
+
+
+def _solve(problem: Problem, context: Context) -> Answer:
+    problem = steerable(problem)
+    return sampled_answer(prepare(problem, context), problem, context)
+
+
+def _has_white_noise(problem: Problem) -> bool:
+    model = problem.model
+    return getattr(model, "external", None) is None and any(c.white for c in model.channels)
+
+
+METHOD = Method(
+    name=Feedback.name,
+    summary="steers white noise by a learned feedback law; for rare nonlinear failures",
+    prepare=prepare,
+    solve=_solve,
+    analyses=("first_passage", "exceedance"),
+    needs=(
+        Need("equations of motion and a white-noise input", _has_white_noise),
+        Need("one time, not several, for an exceedance", lambda p: p.question.is_union),
+    ),
+)
