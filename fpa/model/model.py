@@ -7,6 +7,7 @@ import numpy as np
 
 from fpa.model.arrays import Floats
 from fpa.model.criteria import Criterion, Limit, limits_of
+from fpa.model.external import External
 from fpa.model.grid import Grid
 from fpa.model.parameters import RandomParameters
 from fpa.model.sources import Channel, Source
@@ -34,6 +35,7 @@ class Model:
     inputs: dict[str, Expr]
     criteria: tuple[Criterion, ...]
     warnings: tuple[str, ...] = ()
+    external: External | None = None  # if set, the states are those of the loads' filters alone
 
     @cached_property
     def limits(self) -> tuple[Limit, ...]:
