@@ -11,8 +11,15 @@ from fpa.results.store import is_hdf5
 
 def save(outputs: Sequence[tuple[Path, bytes]]) -> None:
     """Write all the files, replacing earlier reports, or none if any path is unfit."""
+    check([path for path, _ in outputs])
+    for path, content in outputs:
+        write_bytes(content, path, replace=True)
+
+
+def check(paths: Sequence[Path]) -> None:
+    """Refuse unfit paths; call it before long work."""
     taken: set[str] = set()
-    for path, _ in outputs:
+    for path in paths:
         check_writable(path, replace=True)
         # Not only the inputs: `--html a.h5 b.h5`, with the page's name forgotten, must spare a.h5.
         if is_hdf5(path):
@@ -22,5 +29,3 @@ def save(outputs: Sequence[tuple[Path, bytes]]) -> None:
         if os.path.realpath(path) in taken:
             raise ResultFileError(path, "two outputs have this name", "Give each its own.")
         taken.add(os.path.realpath(path))
-    for path, content in outputs:
-        write_bytes(content, path, replace=True)
