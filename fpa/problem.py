@@ -27,6 +27,7 @@ class Meter:
 
     limit: float = math.inf
     spent: int = 0
+    parent: "Meter | None" = None  # the whole budget, when this is a share of it
 
     @property
     def left(self) -> float:
@@ -35,6 +36,8 @@ class Meter:
     def charge(self, evaluations: int) -> None:
         if evaluations > self.left:
             raise BudgetSpent
+        if self.parent is not None:
+            self.parent.charge(evaluations)
         self.spent += evaluations
 
 

@@ -1,33 +1,167 @@
-"""Choose the method for the user."""
+"""Choose the method by the counted work that pilots predict, and move on if it disappoints."""
 
-from dataclasses import replace
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 
-from fpa.problem import Problem
+from fpa.problem import BudgetSpent, Problem
 from fpa.results.types import Answer
-from fpa.solvers.context import Context, Goal
-from fpa.solvers.dispatch import solve
-from fpa.solvers.method import Method
+from fpa.solvers.context import Context
+from fpa.solvers.dispatch import no_answer
+from fpa.solvers.method import Method, NoAnswer
 from fpa.solvers.monte_carlo import MonteCarlo
+from fpa.solvers.pilots import Pilot, pilot, prepared, rationed
 from fpa.solvers.registry import lookup
-from fpa.solvers.sampling.driver import sample
+from fpa.solvers.sampling.answer import DIVERGED_TOLERATED, sampled_answer
+from fpa.solvers.sampling.sampler import Sampler
+from fpa.solvers.subset import Subset
 
-PILOT = 1000
+PLAIN_PILOT = 1024
+WEIGHTED_PILOT = 2048
+SUBSET_PILOT = 4096
+PLAIN_IS_CHEAPEST = 12_000  # evaluations; setting up any other method costs about as much
+GOOD_ENOUGH = 60_000  # evaluations, below which further pilots would not repay themselves
+OVERRUN = 10  # times the predicted cost, after which the next method gets its turn
+MISSED_MODE = 8  # subset's rough estimate is seldom too high by this factor
 
 
-def choose(problem: Problem, context: Context) -> tuple[Method, str]:
-    for name in ("directional_is", "au_beck"):
-        if lookup(name).obstacle(problem) is None:
-            return lookup(name), "the system is linear and the load Gaussian"
-    pilot = sample(MonteCarlo(), problem, context.within("pilot").aiming_at(Goal(samples=PILOT)))
-    if pilot.tally and pilot.tally.hits >= 10:
-        return lookup("monte_carlo"), "failure is common"
-    return lookup("subset"), "failure is rare"
+@dataclass(frozen=True)
+class Choice:
+    sampler: Sampler
+    problem: Problem
+    reason: str
+    allowance: float = math.inf  # evaluations
+
+
+def choose(problem: Problem, context: Context) -> Choice:
+    return next(choices(problem, context))
+
+
+def choices(problem: Problem, context: Context) -> Iterator[Choice]:
+    """The best sampler first, then the fallbacks. Raises NoAnswer if none can even start."""
+    for method in map(lookup, ("directional_is", "au_beck")):
+        if method.obstacle(problem) is None:
+            assert method.prepare is not None
+            reason = "the system is linear and the load Gaussian"
+            yield Choice(method.prepare(problem, context), problem, reason)
+            return
+    yield from _Contest(problem, context).choices()
+
+
+class _Contest:
+    def __init__(self, problem: Problem, context: Context) -> None:
+        self.problem, self.context = problem, context
+        self.plain = pilot(MonteCarlo(), problem, context, PLAIN_PILOT)
+        self.pilots = [self.plain]
+        self.findings = [_finding(self.plain)]
+        self._subset: Sampler | NoAnswer | None = None
+
+    def choices(self) -> Iterator[Choice]:
+        if self.plain.cost <= PLAIN_IS_CHEAPEST:
+            tally = self.plain.tally
+            reason = f"failure is common ({tally.hits} of {tally.samples} pilot paths)"
+            yield Choice(self.plain.sampler, self.problem, reason)
+            return
+        untried = self._candidates()
+        while True:
+            while untried and (len(self.findings) == 1 or self._cheapest() > GOOD_ENOUGH):
+                self._try(untried.pop(0))
+            if math.isinf(self._cheapest()):
+                break
+            best = min(self.pilots, key=lambda entry: entry.cost)
+            self.pilots.remove(best)
+            reason = f"its pilot was the cheapest ({'; '.join(self.findings)})"
+            if isinstance(best.sampler, MonteCarlo | Subset):
+                yield Choice(best.sampler, self.problem, reason)
+                return
+            allowance = OVERRUN * max(best.cost, PLAIN_IS_CHEAPEST)
+            yield Choice(best.sampler, self.problem, reason, allowance)
+        yield self._last_resort()
+
+    def _candidates(self) -> list[Method]:
+        """A single instant has a design point; a long duration suits feedback."""
+        names = ["feedback_is", "mixture_is"]
+        if self.problem.question.kind != "first_passage":
+            names.reverse()
+        if self.problem.streaming is None:
+            names.remove("feedback_is")
+        methods = map(lookup, [*names, "subset"])
+        return [method for method in methods if method.obstacle(self.problem) is None]
+
+    def _cheapest(self) -> float:
+        return min((entry.cost for entry in self.pilots), default=math.inf)
+
+    def _try(self, method: Method) -> None:
+        is_subset = method.name == Subset.name
+        share = rationed(self.problem, self.problem.meter.left / 3)
+        sampler = self.subset() if is_subset else prepared(method, share, self.context)
+        if isinstance(sampler, NoAnswer):
+            self.findings.append(f"{method.name} found no failure")
+            return
+        tried = pilot(
+            sampler, self.problem, self.context, SUBSET_PILOT if is_subset else WEIGHTED_PILOT
+        )
+        if not is_subset and math.isfinite(tried.cost) and self._falls_short(tried):
+            self.findings.append(f"{method.name} misses failures that other pilots found")
+            return
+        self.pilots.append(tried)
+        self.findings.append(_finding(tried))
+
+    def _falls_short(self, tried: Pilot) -> bool:
+        """A sampler blind to the main way of failing looks healthy; only another one can tell."""
+        estimate, plain = tried.tally.mean, self.plain.tally
+        if plain.hits >= 2 and plain.mean * max(1 - 3 / math.sqrt(plain.hits), 0.02) > 2 * estimate:
+            return True
+        if tried.sampler.name == "feedback_is" or not self.problem.question.is_union:
+            return False  # feedback climbs levels as subset does, and finds the same modes
+        subset = self.subset()
+        return isinstance(subset, Subset) and subset.rough_probability > MISSED_MODE * estimate
+
+    def subset(self) -> Sampler | NoAnswer:
+        if self._subset is None:
+            share = rationed(self.problem, self.problem.meter.left / 2)
+            self._subset = prepared(lookup(Subset.name), share, self.context)
+        return self._subset
+
+    def _last_resort(self) -> Choice:
+        reason = f"no pilot did better ({'; '.join(self.findings)})"
+        subset = self.subset()
+        if not isinstance(subset, NoAnswer):
+            return Choice(subset, self.problem, reason)
+        if subset.upper_bound is not None and subset.upper_bound < 1 / self.problem.meter.left:
+            raise subset
+        return Choice(self.plain.sampler, self.problem, reason)
+
+
+def _finding(tried: Pilot) -> str:
+    if math.isfinite(tried.cost):
+        return f"{tried.sampler.name} would need {float(f'{tried.cost:.2g}'):,.0f} evaluations"
+    fault = "too few failures" if tried.sampler.weights == "equal" else "unhealthy weights"
+    return f"{tried.sampler.name} had {fault}"
 
 
 def _solve(problem: Problem, context: Context) -> Answer:
-    method, reason = choose(problem, context)
-    answer = solve(method, problem, context)
-    return replace(answer, notes=(f"auto chose {method.name}: {reason}.", *answer.notes))
+    answer, notes = None, []
+    try:
+        for choice in choices(problem, context):
+            name = choice.sampler.name
+            limited = problem if context.goal.samples else rationed(problem, choice.allowance)
+            answer = sampled_answer(choice.sampler, limited, context.within(name))
+            answer = replace(
+                answer, notes=(f"auto chose {name}: {choice.reason}.", *notes, *answer.notes)
+            )
+            diverged = answer.details.get("diverged_share", 0) > DIVERGED_TOLERATED
+            if answer.converged or diverged or problem.meter.left < problem.meter.spent / 10:
+                break
+            notes.append(f"auto gave up on {name}. {answer.warnings[0]}")
+    except (BudgetSpent, NoAnswer) as reason:
+        if answer is None:
+            nonlinear = Subset.name if isinstance(reason, NoAnswer) else MonteCarlo.name
+            return no_answer("au_beck" if problem.linear else nonlinear, problem, reason)
+    assert answer is not None
+    return answer
 
 
-METHOD = Method(name="auto", summary="picks the cheapest method that applies", solve=_solve)
+METHOD = Method(
+    name="auto", summary="picks the method that pilots show to be cheapest", solve=_solve
+)

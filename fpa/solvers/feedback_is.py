@@ -43,7 +43,9 @@ class Feedback(Sampler):
         self, problem: Problem, rng: np.random.Generator, count: int, scales: Floats, levels: Floats
     ) -> list[Batch]:
         """From the same paths, a batch for each ascending level of the largest excess * scale."""
-        _, passages, weights = self._paths(problem, rng, count, Watch(problem.steps, scales, levels))
+        _, passages, weights = self._paths(
+            problem, rng, count, Watch(problem.steps, scales, levels)
+        )
         columns = zip(weights.T, passages.step.T, passages.limit.T, strict=True)
         return [Batch.of_paths(*column) for column in columns]
 

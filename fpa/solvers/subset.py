@@ -84,6 +84,7 @@ class Subset(Sampler):
     levels: tuple[Level, ...]
     scales: Floats
     growth: float  # evaluations per starting path, in the pilot
+    rough_probability: float  # the pilot's own estimate
 
     name = "subset"
     remedy = "Raise `max_evaluations` or `pilot_samples`, or try `method: auto`."
@@ -147,7 +148,8 @@ def prepare(problem: Problem, context: Context) -> Subset:
         levels.append(level)
         if acceptance < STALLED_ACCEPTANCE:
             raise _stalled(probability, len(levels), size)
-    return Subset(tuple(levels), scales, 1 + sum(1 - 1 / level.length for level in levels))
+    growth = 1 + sum(1 - 1 / level.length for level in levels)
+    return Subset(tuple(levels), scales, growth, probability * (population.nearness > 0).mean())
 
 
 def _spread(seeds: Floats) -> Floats:

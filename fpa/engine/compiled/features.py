@@ -18,8 +18,11 @@ def extra_features(model: Model) -> dict[str, Expr]:
         for state, drift, form in zip(model.states, drifts, forms, strict=True)
         if form is None
     }
-    products = list(_parametric_terms(model, silent).items())[:MAX_PRODUCTS]
-    return (nonlinear if len(nonlinear) <= MAX_DRIFTS else {}) | dict(products)
+    found = dict(list(_parametric_terms(model, silent).items())[:MAX_PRODUCTS])
+    if len(nonlinear) <= MAX_DRIFTS:
+        # The push must end where the drift turns and carries the path on by itself.
+        found |= nonlinear | {f"abs({name})": call("abs", f) for name, f in nonlinear.items()}
+    return found
 
 
 def _parametric_terms(model: Model, silent: dict[str, Expr]) -> dict[str, Expr]:

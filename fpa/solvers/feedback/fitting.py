@@ -51,7 +51,7 @@ class Elite:
         return float(1 / (self.weight**2).sum())
 
 
-def fitted(law: Law, elite: Elite, white: Bools, horizon: int) -> Law:
+def fitted(law: Law, elite: Elite, white: Bools, states: int, horizon: int) -> Law:
     """`horizon` is the last checked step: no onset is of use from there on."""
     steps = len(elite.noise)
     gains, onsets = law.gains[:steps, white] * elite.sizes, law.onsets
@@ -59,7 +59,7 @@ def fitted(law: Law, elite: Elite, white: Bools, horizon: int) -> Law:
         posterior = _onset_posterior(gains, onsets, elite)
         steered = posterior.cumsum(axis=0) * elite.weight.astype(np.float32)
         weighted = (elite.features * steered[..., None]).transpose(0, 2, 1)
-        gains = regress(weighted @ elite.features, weighted @ elite.noise, elite.effective)
+        gains = regress(weighted @ elite.features, weighted @ elite.noise, states, elite.effective)
         onsets = _smoothed(posterior, elite, onsets, horizon)
     full = np.zeros_like(law.gains)
     full[:, white] = gains[np.minimum(np.arange(len(full)), steps - 1)] / elite.sizes

@@ -27,6 +27,10 @@ class Law:
     def weakened(self, factor: float) -> "Law":
         return replace(self, gains=factor * self.gains)
 
+    def towards(self, other: "Law", fraction: float) -> "Law":
+        pairs = zip(vars(self).values(), vars(other).values(), strict=True)
+        return Law(*(mine + fraction * (theirs - mine) for mine, theirs in pairs))
+
 
 @dataclass(frozen=True)
 class Mixture:

@@ -10,11 +10,15 @@ from fpa.model.arrays import Floats
 
 TIME_MODES = 5
 GROUP = 6  # principal components of the features that are shrunk together
+WINDOW, BAND, CLEAR_SIGNAL = 48, 4, 5.0
 NEGLIGIBLE = 1e-5  # of a direction's variance, once the earlier ones are taken out
 
 
-def regress(gram: Floats, moment: Floats, effective: float) -> Floats:
-    """Gains (steps, channels, features) from each step's weighted sums of phi phi' and phi Z'."""
+def regress(gram: Floats, moment: Floats, states: int, effective: float) -> Floats:
+    """Gains (steps, channels, features) from each step's weighted sums of phi phi' and phi Z'.
+
+    The features are the states, further functions of them, and 1.
+    """
     steps, features, channels = moment.shape
     gram, moment = gram.astype(float), moment.astype(float)
     modes = _time_modes(gram[:, -1, -1])
@@ -22,8 +26,10 @@ def regress(gram: Floats, moment: Floats, effective: float) -> Floats:
     metric = (pairs.T @ gram.reshape(steps, -1)).reshape(TIME_MODES, TIME_MODES, features, features)
     metric = metric.transpose(0, 2, 1, 3).reshape(TIME_MODES * features, -1)
     targets = np.einsum("km,kfc->cmf", modes, moment).reshape(channels, -1)
-    fits = np.array([_shrunk_fit(metric, target, features, effective) for target in targets])
+    fits = np.array([_shrunk_fit(metric, target, states, effective) for target in targets])
     gains: Floats = np.einsum("km,cmf->kcf", modes, fits.reshape(channels, TIME_MODES, features))
+    residual = moment[:, -1] - np.einsum("kf,kcf->kc", gram[:, -1], gains)
+    gains[..., -1] += _timed_push(residual, gram[:, -1, -1], effective)
     return gains
 
 
@@ -33,19 +39,43 @@ def _time_modes(mass: Floats) -> Floats:
     return np.cos(np.pi * clock[:, None] * np.arange(TIME_MODES))
 
 
-def _shrunk_fit(metric: Floats, target: Floats, features: int, effective: float) -> Floats:
-    fit = _Fit(metric, target, effective)
-    modes, size = np.eye(TIME_MODES), np.sqrt(np.diag(metric)[:features])
-    size = np.where(size > 0, size, 1.0)
-    components = np.linalg.eigh(metric[:features, :features] / np.outer(size, size))[1][:, ::-1]
-    components = components / size[:, None]
-    for first in range(0, features, GROUP):
-        fit.add(np.kron(modes[:, :1], components[:, first : first + GROUP]))
+def _shrunk_fit(metric: Floats, target: Floats, states: int, effective: float) -> Floats:
+    fit, features = _Fit(metric, target, effective), len(target) // TIME_MODES
+    modes, single = np.eye(TIME_MODES), np.eye(features)
+    linear = _principal_components(metric[:features, :features], single[:, [*range(states), -1]])
+    for first in range(0, states + 1, GROUP):
+        fit.add(np.kron(modes[:, :1], linear[:, first : first + GROUP]))
+    for first in range(states, features - 1, GROUP // 2):
+        fit.add(np.kron(modes[:, :1], single[:, first : first + GROUP // 2]))
     fit.add(np.kron(modes[:, 1:], fit.coefficients[:features, None]))  # the steady law's strength
-    fit.add(np.kron(modes[:, 1:], np.eye(features)[:, -1:]))  # the constant push
+    fit.add(np.kron(modes[:, 1:], single[:, -1:]))
     for mode in range(1, TIME_MODES):
-        fit.add(np.kron(modes[:, mode : mode + 1], components[:, : 2 * GROUP]))
+        fit.add(np.kron(modes[:, mode : mode + 1], linear[:, : 2 * GROUP]))
     return fit.coefficients
+
+
+def _principal_components(metric: Floats, directions: Floats) -> Floats:
+    size = np.sqrt(np.diag(directions.T @ metric @ directions))
+    directions = directions / np.where(size > 0, size, 1.0)
+    components: Floats = directions @ np.linalg.eigh(directions.T @ metric @ directions)[1][:, ::-1]
+    return components
+
+
+def _timed_push(residual: Floats, mass: Floats, effective: float) -> Floats:
+    """What the paths share at fixed times, as when failure is checked at one instant.
+
+    Windows are counted back from the end, and only bands far above the noise are kept.
+    """
+    steps, root = len(mass), np.sqrt(mass + 1e-3 * mass.max() + 1e-300)[:, None]
+    padded = np.pad(residual / root, ((-steps % WINDOW, 0), (0, 0)))
+    cosines = np.cos(np.pi / WINDOW * np.outer(np.arange(WINDOW), np.arange(WINDOW) + 0.5))
+    cosines /= np.linalg.norm(cosines, axis=1, keepdims=True)
+    spectrum = cosines @ padded.reshape(-1, WINDOW, residual.shape[1])
+    bands = spectrum.reshape(len(spectrum), -1, BAND, residual.shape[1])
+    signal = effective * (bands**2).mean(axis=2, keepdims=True)
+    bands = bands * np.where(signal > CLEAR_SIGNAL, 1 - 1 / np.maximum(signal, 1), 0.0)
+    push: Floats = (cosines.T @ bands.reshape(spectrum.shape)).reshape(padded.shape)[-steps:] / root
+    return push
 
 
 class _Fit:
@@ -62,7 +92,9 @@ class _Fit:
         block = block[:, keep] / norm[keep]
         block -= self._basis @ (self._basis.T @ self._metric @ block)
         variance, rotation = np.linalg.eigh(block.T @ self._metric @ block)
-        block = block @ rotation[:, variance > NEGLIGIBLE] / np.sqrt(variance[variance > NEGLIGIBLE])
+        block = (
+            block @ rotation[:, variance > NEGLIGIBLE] / np.sqrt(variance[variance > NEGLIGIBLE])
+        )
         amounts = block.T @ self._target
         signal = self._effective * float(amounts @ amounts)
         if signal > len(amounts):

@@ -55,7 +55,7 @@ def answer_of(sampler: Sampler, problem: Problem, progress: Progress, goal: Goal
         warnings=(*doubts, *remarks),
         curves=_curves(tally, problem),
         shares=_shares(tally, problem),
-        details={} if sampler.weights == "equal" else {"weights": asdict(WeightHealth.of(tally))},
+        details=_diagnostics(tally, sampler),
     )
 
 
@@ -86,6 +86,15 @@ def _nothing_seen(base: Answer, sampler: Sampler, problem: Problem) -> Answer:
         ci95=None if bound is None else (0.0, bound),
         warnings=(f"{message}. {remedy}",),
     )
+
+
+def _diagnostics(tally: Tally, sampler: Sampler) -> dict[str, object]:
+    found: dict[str, object] = {}
+    if sampler.weights != "equal":
+        found["weights"] = asdict(WeightHealth.of(tally))
+    if tally.diverged_share:
+        found["diverged_share"] = tally.diverged_share
+    return found
 
 
 def _doubts(tally: Tally, sampler: Sampler, goal: Goal) -> list[str]:

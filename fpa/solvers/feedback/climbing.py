@@ -1,0 +1,145 @@
+"""Cross-entropy on a rising level, for one group of limits.
+
+A law that suits a low level is often far too strong for a high one, and then every path fails
+with a useless weight. So rounds mix weaker copies of the law, and the level rises only as far as
+the weights stay even enough to learn from.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fpa.engine.base import SAFE
+from fpa.engine.steering import Starts, Streaming, Watch
+from fpa.model.arrays import Floats, Ints
+from fpa.problem import Problem
+from fpa.solvers.context import Context
+from fpa.solvers.feedback.fitting import Elite, even_onsets, fitted
+from fpa.solvers.feedback.mixture import Law, Mixture
+
+FIRST_FRACTION = 0.2  # of unsteered paths that pass the first level
+STRENGTHS = {1.25: 0.2, 1.0: 0.4, 0.7: 0.25, 0.4: 0.15}
+RUNGS = 2.0 ** (-np.arange(24)[::-1] / 3)  # candidate levels, as fractions of the way left
+ENOUGH_TO_RISE = 0.04  # effective paths, as a fraction of a round
+ENOUGH_TO_STOP = 0.6  # the same, summed over the rounds at the barrier
+MAX_FINAL_ROUNDS = 8
+MAX_ROUNDS = 40
+PATIENCE = 8  # rounds without a higher level
+MAX_ELITE_NUMBERS = 20_000_000
+
+
+@dataclass(frozen=True)
+class Rung:
+    """The paths of one round that passed a level."""
+
+    mixture: Mixture
+    starts: Starts
+    level: float
+    weight: Floats
+    probability: float
+
+    @property
+    def effective(self) -> float:
+        return _effective(self.weight)
+
+
+class Climber:
+    def __init__(self, problem: Problem, engine: Streaming, context: Context) -> None:
+        self.problem, self.engine, self.context = problem, engine, context
+        model, steps = problem.model, problem.grid.steps
+        self.horizon = max(int(problem.steps[-1]), 1)
+        self.features = len(engine.feature_names) + 1
+        unknowns = self.features * int(engine.white_channels.sum())
+        self.size = int(max(128, min(2048, 640 + 128 * (unknowns // 8), problem.meter.left / 25)))
+        gains = np.zeros((steps, len(model.channels), self.features))
+        idle = Law(gains, even_onsets(steps, self.horizon), np.zeros(len(model.parameters)))
+        self.unsteered = Mixture((idle,), np.ones(1))
+
+    def climb(
+        self, survey: Starts, peak: Floats, scales: Floats, floor: float, guess: Law | None
+    ) -> tuple[Law | None, float]:
+        """The law and its probability; or None, and the probability of the last level reached.
+
+        `peak` belongs to the unsteered `survey`. Climbing ends early below the `floor`.
+        """
+        level = min(0.0, float(np.quantile(peak, 1 - FIRST_FRACTION, method="lower")))
+        passed = np.flatnonzero(peak > level)
+        if len(passed) < 2:
+            return None, 1.0 if len(passed) or level == 0 else floor
+        probability = len(passed) / len(peak)
+        rung = Rung(self.unsteered, survey.take(passed), level, np.ones(len(passed)), probability)
+        law = guess or self._refitted(self.unsteered.laws[0], rung, scales)
+        stale, finals, evidence = 0, 0, 0.0
+        for number in range(MAX_ROUNDS):
+            self.context.report(f"feedback_is: learning, round {number + 1}", None)
+            rung = self._round(law, level, scales, number)
+            if len(rung.weight) < 2:
+                break
+            refitted = self._refitted(law, rung, scales)
+            if rung.level < 0:
+                law, probability = refitted, rung.probability
+                stale = stale + 1 if rung.level <= level else 0
+                if stale == PATIENCE or (probability <= floor and stale == 0):
+                    break
+            else:
+                # At the barrier each round refines the same law; earlier ones fade.
+                finals, evidence = finals + 1, 0.75 * evidence + rung.effective
+                fraction = max(rung.effective / evidence, 0.3)
+                law = law.towards(refitted, fraction)
+                probability += fraction * (rung.probability - probability)
+                if evidence >= ENOUGH_TO_STOP * self.size or finals == MAX_FINAL_ROUNDS:
+                    return law, probability
+            level = rung.level
+        return (law if finals else None), probability
+
+    def _round(self, law: Law, level: float, scales: Floats, number: int) -> Rung:
+        mixture = Mixture(tuple(map(law.weakened, STRENGTHS)), np.array([*STRENGTHS.values()]))
+        rng = self.context.rng(int(np.flatnonzero(scales)[0]), number)
+        starts = mixture.starts(self.engine, rng, self.size)
+        self.problem.meter.charge(len(starts))
+        levels = np.unique(np.append(level * (1 - RUNGS), level))
+        watch = Watch(self.problem.steps, scales, levels)
+        weights = mixture.weights(starts, self.engine.stream(starts, watch, mixture.steering)).T
+        effective = np.array([_effective(weight) for weight in weights])
+        fit = np.flatnonzero(effective >= min(ENOUGH_TO_RISE * self.size, effective.max()))[-1]
+        passed = np.flatnonzero(weights[fit])
+        weight = weights[fit, passed]
+        return Rung(mixture, starts.take(passed), levels[fit], weight, weight.sum() / self.size)
+
+    def _refitted(self, law: Law, rung: Rung, scales: Floats) -> Law:
+        """The kernel keeps no histories, so the paths that matter are run again."""
+        weight = _tempered(rung.weight)
+        kept = _heaviest(weight, MAX_ELITE_NUMBERS // (self.features * self.problem.grid.steps))
+        starts = rung.starts.take(kept)
+        self.problem.meter.charge(len(starts))
+        watch = Watch(self.problem.steps, scales, np.array([rung.level]))
+        passages, drives, features = self.engine.retrace(starts, watch, rung.mixture.steering)
+        end = np.where(passages.step[:, 0] == SAFE, 0, passages.step[:, 0])
+        white = self.engine.white_channels
+        parameters = starts.static[:, : len(law.shift)]
+        elite = Elite.of(drives[:, white], features, end, weight[kept], parameters)
+        return fitted(law, elite, white, len(self.problem.model.states), self.horizon)
+
+
+def _effective(weight: Floats) -> float:
+    if not weight.any():
+        return 0.0
+    weight = weight / weight.max()
+    return float(weight.sum() ** 2 / (weight**2).sum())
+
+
+def _tempered(weight: Floats) -> Floats:
+    """Flatten the weights until enough paths count: a cautious step instead of a wild one."""
+    weight = weight / weight.max()
+    for power in np.linspace(1, 0, 21):
+        flattened: Floats = weight**power
+        if _effective(flattened) >= min(40, len(weight) / 2):
+            break
+    return flattened
+
+
+def _heaviest(weight: Floats, room: int) -> Ints:
+    """The paths that hold all but a hundredth of the weight, thinned evenly to fit in `room`."""
+    order = np.argsort(-weight, kind="stable")
+    order = order[: weight[order].cumsum().searchsorted(0.99 * weight.sum()) + 1]
+    return order[:: -(-len(order) // max(room, 32))]
