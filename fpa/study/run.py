@@ -1,17 +1,14 @@
 """Solve one problem."""
 
-import secrets
 import time
-from collections.abc import Callable
 from dataclasses import replace
-
-from threadpoolctl import threadpool_limits
 
 from fpa.problem import BudgetSpent, Meter, Problem
 from fpa.results.types import Answer, Result
 from fpa.solvers.context import Context, Journal, Pool
 from fpa.solvers.dispatch import no_answer, solve
-from fpa.study.extras import Extras, with_extras
+from fpa.study.extras import Extras, check_extras, with_extras
+from fpa.study.job import Job, Reporter, seed_of
 from fpa.study.plan import Plan
 from fpa.study.provenance import provenance
 from fpa.study.stability import refined_if_unstable
@@ -19,12 +16,10 @@ from fpa.study.threads import local_pool
 
 MAX_REFINEMENTS = 3
 
-Reporter = Callable[[str, float | None], None]
 
-
-def seed_of(plan: Plan) -> int:
-    seed = plan.document.spec.solver.seed
-    return secrets.randbelow(2**32) if seed is None else seed
+def run_job(plan: Plan, extras: Extras) -> Job[Result]:
+    check_extras(plan, extras)
+    return Job(plan, lambda context: _solved(plan, context, extras), f"run {extras}")
 
 
 def run(
@@ -36,20 +31,20 @@ def run(
     report: Reporter | None = None,
     extras: Extras | None = None,
 ) -> Result:
-    started = time.perf_counter()
+    """Solve in memory, with no output and no checkpoint."""
     seed = seed_of(plan) if seed is None else seed
-    context = Context(seed, plan.goal, plan.options, pool or local_pool(None), journal or Journal())
-    context = replace(context, report=report) if report else context
-    problem = plan.problem.metered(Meter(plan.budget))
-    # One thread per batch: BLAS would oversubscribe the cores, and its sums vary with threads.
-    with plan.document.locating(), threadpool_limits(1):
-        problem, answer = answered(plan, problem, context)
-        answer = with_extras(plan, problem, context, answer, extras or Extras())
+    return run_job(plan, extras or Extras()).run(seed, pool or local_pool(None), journal, report)
+
+
+def _solved(plan: Plan, context: Context, extras: Extras) -> Result:
+    started = time.perf_counter()
+    problem, answer = answered(plan, plan.problem.metered(Meter(plan.budget)), context)
+    answer = with_extras(plan, problem, context, answer, extras)
     return Result(
         answer=answer,
         provenance=provenance(plan.document, problem),
         evaluations=problem.meter.spent,
-        seed=seed,
+        seed=context.seed,
         seconds=time.perf_counter() - started,
     )
 

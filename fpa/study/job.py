@@ -1,0 +1,37 @@
+"""A run or a sweep that has been checked and is ready to start."""
+
+import secrets
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Generic, TypeVar
+
+from threadpoolctl import threadpool_limits
+
+from fpa.results.types import Result, Sweep
+from fpa.solvers.context import Context, Journal, Pool
+from fpa.study.plan import Plan
+
+Finished = TypeVar("Finished", bound=Result | Sweep, covariant=True)
+Reporter = Callable[[str, float | None], None]
+
+
+@dataclass(frozen=True)
+class Job(Generic[Finished]):
+    """`work` gets the seed, pool, journal and reporter, with the plan's goal and options."""
+
+    plan: Plan
+    work: Callable[[Context], Finished]
+    request: str  # what is asked besides the problem file; --resume refuses another
+
+    def run(
+        self, seed: int, pool: Pool, journal: Journal | None = None, report: Reporter | None = None
+    ) -> Finished:
+        context = Context(seed, self.plan.goal, self.plan.options, pool, journal or Journal())
+        # One thread per batch: BLAS would oversubscribe the cores, and its sums vary with threads.
+        with self.plan.document.locating(), threadpool_limits(1):
+            return self.work(replace(context, report=report) if report else context)
+
+
+def seed_of(plan: Plan) -> int:
+    seed = plan.document.spec.solver.seed
+    return secrets.randbelow(2**32) if seed is None else seed
