@@ -20,6 +20,7 @@ __all__ = [
     "ResultFileError",
     "check_writable",
     "default_path",
+    "default_stem",
     "is_hdf5",
     "read",
     "write",
@@ -55,12 +56,17 @@ def read(path: PathLike) -> Result | Sweep:
         ) from error
 
 
+def default_stem(name: str) -> Path:
+    """How the default paths of a problem of this name begin."""
+    letters = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode().lower()
+    return Path("runs", "-".join(re.findall("[a-z0-9]+", letters))[:60].rstrip("-") or "run")
+
+
 def default_path(name: str) -> Path:
     """A new path under runs/. The random part keeps apart runs that start in the same second."""
-    letters = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode().lower()
-    slug = "-".join(re.findall("[a-z0-9]+", letters))[:60].rstrip("-") or "run"
+    stem = default_stem(name)
     while True:
-        path = Path("runs", f"{slug}-{time.strftime('%Y%m%d-%H%M%S')}-{os.urandom(4).hex()}.h5")
+        path = Path(f"{stem}-{time.strftime('%Y%m%d-%H%M%S')}-{os.urandom(4).hex()}.h5")
         if not os.path.lexists(path):
             return path
 

@@ -7,6 +7,7 @@ from typing import Protocol, TypeVar
 
 import numpy as np
 
+from fpa.problem import Problem
 from fpa.solvers.sampling.tally import Progress
 from fpa.spec.fields import Block
 
@@ -36,10 +37,10 @@ class SerialPool:
 class Journal:
     """Where the driver leaves its progress after each batch. This one keeps nothing."""
 
-    def load(self, stage: str, sampler: object) -> Progress | None:
+    def load(self, stage: str, sampler: object, problem: Problem) -> Progress | None:
         return None
 
-    def save(self, stage: str, sampler: object, progress: Progress) -> None:
+    def save(self, stage: str, progress: Progress) -> None:
         pass
 
 

@@ -26,6 +26,7 @@ class ThreadPool:
     ) -> Generator[Outcome, None, None]:
         executor = ThreadPoolExecutor(self.workers)
         pending: deque[Future[Outcome]] = deque()
+        interrupted = False
         try:
             for number, task in enumerate(tasks):
                 pending.append(executor.submit(function, shared, task))
@@ -34,5 +35,8 @@ class ThreadPool:
                     yield pending.popleft().result()
             while pending:
                 yield pending.popleft().result()
+        except KeyboardInterrupt:
+            interrupted = True  # a batch of a slow model can take minutes
+            raise
         finally:
-            executor.shutdown(cancel_futures=True)
+            executor.shutdown(wait=not interrupted, cancel_futures=True)

@@ -27,7 +27,7 @@ def sample(sampler: Sampler, problem: Problem, context: Context) -> Progress:
     """Sample until the goal is met or the budget is spent."""
     meter, goal = problem.meter, context.goal
     allowance = meter.left
-    progress = context.journal.load(context.stage, sampler) or Progress()
+    progress = context.journal.load(context.stage, sampler, problem) or Progress()
     meter.charge(progress.evaluations)
     if _is_over(progress, sampler, goal):
         return progress
@@ -40,7 +40,7 @@ def sample(sampler: Sampler, problem: Problem, context: Context) -> Progress:
                 break
             meter.charge(evaluations)
             progress = progress.after(tally, evaluations)
-            context.journal.save(context.stage, sampler, progress)
+            context.journal.save(context.stage, progress)
             context.report(sampler.name, _fraction_done(progress, goal, allowance))
             if _is_over(progress, sampler, goal):
                 break
