@@ -1,15 +1,18 @@
 """The functions of the state, besides the states themselves, that a feedback law may use."""
 
+from itertools import combinations_with_replacement
+
 from fpa.model.model import Model
 from fpa.model.symbolic import affine, pullback, substitute
 from fpa.spec.expression import ONE, ZERO, Expr, call, names_in, symbol
 
 MAX_DRIFTS = 6
 MAX_PRODUCTS = 24
+MAX_QUADRATIC = 4  # states whose squares and products are features
 
 
 def extra_features(model: Model) -> dict[str, Expr]:
-    """Nonlinear drifts, which the likeliest escape opposes, and terms for parametric noise."""
+    """Terms for parametric noise; nonlinear drifts, which the likeliest escape opposes; squares."""
     silent = {channel.name: ZERO for channel in model.channels}
     drifts = substitute(model.rates, silent)
     forms = affine(drifts, set(model.states))
@@ -22,7 +25,10 @@ def extra_features(model: Model) -> dict[str, Expr]:
     if len(nonlinear) <= MAX_DRIFTS:
         # The push must end where the drift turns and carries the path on by itself.
         found |= nonlinear | {f"abs({name})": call("abs", f) for name, f in nonlinear.items()}
-    return found
+    involved = names_in(*(limit.response for limit in model.limits), *nonlinear.values())
+    leading = [name for name in involved if name in model.states][:MAX_QUADRATIC * bool(nonlinear)]
+    pairs = combinations_with_replacement(leading, 2)
+    return found | {f"{a} * {b}": symbol(a) * symbol(b) for a, b in pairs}
 
 
 def _parametric_terms(model: Model, silent: dict[str, Expr]) -> dict[str, Expr]:

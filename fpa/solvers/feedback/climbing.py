@@ -21,8 +21,9 @@ FIRST_FRACTION = 0.2  # of unsteered paths that pass the first level
 STRENGTHS = {1.25: 0.2, 1.0: 0.4, 0.7: 0.25, 0.4: 0.15}
 RUNGS = 2.0 ** (-np.arange(24)[::-1] / 3)  # candidate levels, as fractions of the way left
 ENOUGH_TO_RISE = 0.04  # effective paths, as a fraction of a round
-ENOUGH_TO_STOP = 0.6  # the same, summed over the rounds at the barrier
-MAX_FINAL_ROUNDS = 8
+ENOUGH_TO_STOP = 0.4  # the same, summed over the rounds at the barrier
+MAX_FINAL_ROUNDS = 6
+MINOR, MINOR_FINAL_ROUNDS = 500, 3  # for a probability within this factor of the floor
 MAX_ROUNDS = 40
 PATIENCE = 8  # rounds without a higher level
 MAX_ELITE_NUMBERS = 20_000_000
@@ -50,7 +51,7 @@ class Climber:
         self.horizon = max(int(problem.steps[-1]), 1)
         self.features = len(engine.feature_names) + 1
         unknowns = self.features * int(engine.white_channels.sum())
-        self.size = int(max(128, min(2048, 640 + 128 * (unknowns // 8), problem.meter.left / 25)))
+        self.size = int(max(128, min(2048, 640 + 128 * (unknowns // 20), problem.meter.left / 25)))
         gains = np.zeros((steps, len(model.channels), self.features))
         idle = Law(gains, even_onsets(steps, self.horizon), np.zeros(len(model.parameters)))
         self.unsteered = Mixture((idle,), np.ones(1))
@@ -87,7 +88,8 @@ class Climber:
                 fraction = max(rung.effective / evidence, 0.3)
                 law = law.towards(refitted, fraction)
                 probability += fraction * (rung.probability - probability)
-                if evidence >= ENOUGH_TO_STOP * self.size or finals == MAX_FINAL_ROUNDS:
+                allowed = MINOR_FINAL_ROUNDS if probability < MINOR * floor else MAX_FINAL_ROUNDS
+                if evidence >= ENOUGH_TO_STOP * self.size or finals >= allowed:
                     return law, probability
             level = rung.level
         return (law if finals else None), probability
