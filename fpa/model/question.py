@@ -28,6 +28,16 @@ class Question:
         """Whether the answer is the probability that any limit is passed at any of the steps."""
         return self.kind in ("first_passage", "exceedance") and not self.along_time
 
+    @property
+    def follows_time(self) -> bool:
+        """Whether the answer needs the state of the limits at each of the steps."""
+        return self.along_time or self.kind == "excursions"
+
+    @property
+    def spans(self) -> Ints:
+        """In a sum over time, each step stands for the steps since the one checked before it."""
+        return np.diff(self.steps, prepend=self.steps[0])
+
 
 def build_question(given: AnalysisSpec, scope: Scope, grid: Grid) -> Question:
     if isinstance(given, InstantSpec) and given.at is not None:
@@ -46,6 +56,8 @@ def build_question(given: AnalysisSpec, scope: Scope, grid: Grid) -> Question:
         steps = steps[steps > 0]
     if not steps.any() and (given.every is not None or not len(steps)):
         raise InputError("no time after the start is checked", "Widen `window` or lower `every`.")
+    if given.type == "excursions" and len(steps) < 2:
+        raise InputError("one instant holds no excursion", "Widen `window` or lower `every`.")
     return Question(given.type, steps)
 
 

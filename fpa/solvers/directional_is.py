@@ -68,5 +68,9 @@ METHOD = Method(
     summary="au_beck with each sample integrated along its ray; the fastest for linear systems",
     prepare=prepare,
     analyses=("first_passage", "exceedance"),
-    needs=(LINEAR, Need("a mean response that stays within the barriers", _origin_is_safe)),
+    needs=(
+        LINEAR,
+        Need("a mean response that stays within the barriers", _origin_is_safe),
+        Need("one time, not several, for an exceedance", lambda p: p.question.is_union),
+    ),
 )

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 from fpa.problem import BudgetSpent, Meter, Problem
+from fpa.solvers.analyses.sampled import headline_cov
 from fpa.solvers.context import Context, Goal
 from fpa.solvers.method import Method, NoAnswer
 from fpa.solvers.sampling.driver import sample
@@ -48,7 +49,7 @@ def pilot(sampler: Sampler, problem: Problem, context: Context, samples: int) ->
     assert tally is not None
     if not _is_informative(tally, sampler):
         return Pilot(sampler, tally, math.inf)
-    cautious = tally.cov * (1 + tally.cov_uncertainty)
+    cautious = headline_cov(tally, problem) * (1 + tally.cov_uncertainty)
     return Pilot(sampler, tally, progress.evaluations * (cautious / context.goal.target_cov) ** 2)
 
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from fpa.problem import Problem
 from fpa.results.types import Answer, Curve, Quantity, Trace
+from fpa.solvers.analyses.sampled import sampled_along_time
 from fpa.solvers.context import Context, Goal
 from fpa.solvers.realisations import typical_failure
 from fpa.solvers.sampling.driver import is_precise, sample
@@ -25,6 +26,8 @@ DIVERGED_TOLERATED = 0.01  # of the estimate
 
 
 def sampled_answer(sampler: Sampler, problem: Problem, context: Context) -> Answer:
+    if problem.question.follows_time:
+        return sampler.annotated(problem, sampled_along_time(sampler, problem, context, answer_of))
     progress = sample(sampler, problem, context.within("estimate"))
     return sampler.annotated(problem, answer_of(sampler, problem, progress, context.goal))
 
@@ -124,7 +127,7 @@ def _remarks(tally: Tally, problem: Problem) -> list[str]:
 def _divergence(tally: Tally) -> str:
     return (
         f"Paths that diverged (blew up or turned NaN) before they failed make up "
-        f"{100 * tally.diverged_share:.2g}% of the estimate; they are counted as failures. "
+        f"{100 * tally.diverged_share:.3g}% of the estimate; they are counted as failures. "
         "Check the equations, add a barrier on the side where they escape, or raise "
         "`time.substeps`."
     )

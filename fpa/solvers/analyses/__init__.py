@@ -1,0 +1,1 @@
+"""Exceedance, crossing rate and excursions along time, by sampling or from Gaussian moments."""

@@ -1,0 +1,78 @@
+"""Equivalent linearisation: treat the response as Gaussian, with the best linear equations."""
+
+import numpy as np
+
+from fpa.engine.steering import Streaming
+from fpa.problem import Problem
+from fpa.results.types import Answer
+from fpa.solvers.analyses.closure import Closure, Linearised, coloured_variables
+from fpa.solvers.analyses.gaussian import GaussianExcess
+from fpa.solvers.analyses.profile import qualified
+from fpa.solvers.context import Context
+from fpa.solvers.method import Method, Need, NoAnswer
+
+NAME = "equivalent_linearization"
+MAX_STATES = 100
+MAX_COLOURED_NUMBERS = 30_000_000
+LEAST_EXPLAINED = 0.8
+CAVEAT = (
+    "Equivalent linearisation is an approximation that takes the response to be Gaussian; in the "
+    "tail of a nonlinear system it can be wrong by orders of magnitude, either way."
+)
+POISSON = " It also takes crossings to be independent."
+
+
+def _solve(problem: Problem, context: Context) -> Answer:
+    doubts = []
+    if problem.linear is not None:
+        excess = GaussianExcess.of_linear(problem)
+    else:
+        context.report(NAME, None)
+        closure = Closure(problem.model)
+        linearised = _linearised(closure, problem)
+        excess = linearised.excess
+        if np.median(linearised.explained[:, problem.steps], axis=1).min() < LEAST_EXPLAINED:
+            doubts.append("A failure output is far from linear in the states. Use `method: auto`.")
+        if closure.has_parametric_load:
+            doubts.append("A load is multiplied by a state, which is lost. Use `method: auto`.")
+    answer = excess.profile(problem).answer(NAME, problem)
+    answer.details["largest_std"] = float(excess.std[:, problem.steps].max())
+    return qualified(answer, CAVEAT + POISSON * (problem.question.kind == "first_passage"), *doubts)
+
+
+def _linearised(closure: Closure, problem: Problem) -> Linearised:
+    substeps = problem.engine.substeps if isinstance(problem.engine, Streaming) else 1
+    for finer in (1, 4):
+        if linearised := closure.solve(int(problem.steps[-1]), finer * substeps):
+            return linearised
+    raise NoAnswer(
+        "The moments of the linearised system blow up: it is unstable, or its equations are not "
+        "defined for all values of the states. Use `method: auto`."
+    )
+
+
+def _is_gaussian(problem: Problem) -> bool:
+    model = problem.model
+    return not len(model.parameters) and all(source.gaussian for source in model.sources)
+
+
+def _is_small(problem: Problem) -> bool:
+    model = problem.model
+    stored = len(coloured_variables(model)) * (
+        len(model.channels) * model.grid.steps + model.dimension
+    )
+    fits = len(model.states) <= MAX_STATES and stored <= MAX_COLOURED_NUMBERS
+    return fits or problem.linear is not None
+
+
+METHOD = Method(
+    name=NAME,
+    summary="treats the response as Gaussian; a baseline that is unreliable in the tail",
+    solve=_solve,
+    needs=(
+        Need("equations of motion", lambda problem: problem.model.external is None),
+        Need("Gaussian loads and no random parameters", _is_gaussian),
+        Need(f"at most {MAX_STATES} states, and loads of moderate size", _is_small),
+    ),
+    goals=(),
+)
