@@ -1,7 +1,12 @@
-"""The methods by name. Each is the `METHOD` of its module, imported when it is asked for."""
+"""The methods by name, each imported when it is asked for.
 
+A built-in method is the `METHOD` of its module. Other packages add theirs by entry point.
+"""
+
+import warnings
 from importlib import import_module
 from importlib.util import find_spec
+from typing import Any
 
 from fpa.problem import Problem
 from fpa.solvers.method import Method
@@ -24,18 +29,31 @@ BUILT_IN = (
     "equivalent_linearization",
     "feedback_is",
 )
+ENTRY_POINTS = "fpa.solvers"
 KEY = ("solver", "method")
 
 
 def names() -> list[str]:
-    return [name for name in BUILT_IN if find_spec(f"fpa.solvers.{name}")]
+    """The methods that can be used. A broken plug-in does not hide the others."""
+    usable = [name for name in BUILT_IN if find_spec(f"fpa.solvers.{name}")]
+    for name in _plug_ins():
+        try:
+            lookup(name)
+        except InputError as error:
+            warnings.warn(error.cause, stacklevel=2)
+        else:
+            usable.append(name)
+    return usable
 
 
 def lookup(name: str) -> Method:
-    if name not in names():
+    if name in BUILT_IN and find_spec(f"fpa.solvers.{name}"):
+        method: Method = import_module(f"fpa.solvers.{name}").METHOD
+        return method
+    entries = _plug_ins().get(name)
+    if entries is None:
         raise InputError(f"unknown method '{name}'", suggestion(name, names()), KEY)
-    method: Method = import_module(f"fpa.solvers.{name}").METHOD
-    return method
+    return _loaded(name, entries)
 
 
 def applicable(problem: Problem) -> list[str]:
@@ -49,3 +67,33 @@ def require(method: Method, problem: Problem) -> None:
             f"These do: {', '.join(applicable(problem))}.",
             KEY,
         )
+
+
+def _plug_ins() -> dict[str, list[Any]]:
+    """Entry points by name. None can stand in for a built-in method."""
+    from importlib.metadata import entry_points
+
+    found: dict[str, list[Any]] = {}
+    for entry in sorted(entry_points(group=ENTRY_POINTS), key=lambda entry: entry.name):
+        if entry.name not in BUILT_IN:
+            found.setdefault(entry.name, []).append(entry)
+    return found
+
+
+def _loaded(name: str, entries: list[Any]) -> Method:
+    def broken(fault: str) -> InputError:
+        origin = " and ".join(entry.value for entry in entries)
+        remedy = "Repair or uninstall its package."
+        return InputError(f"the plug-in method '{name}' ({origin}) {fault}", remedy, KEY)
+
+    if len(entries) > 1:
+        raise broken("is registered more than once")
+    try:
+        method = entries[0].load()
+    except Exception as error:  # it is another package's code, which may raise anything
+        raise broken(f"cannot be loaded: {error!r}") from error
+    if not isinstance(method, Method) or method.name != name:
+        raise broken("is not an fpa.Method of that name")
+    if method.prepare is None and method.solve is None:
+        raise broken("has neither `prepare` nor `solve`")
+    return method

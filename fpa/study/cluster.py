@@ -19,7 +19,7 @@ from fpa.version import __version__
 
 CONNECT_SECONDS = 10
 RECOUNT_SECONDS = 2.0  # workers come and go, as on a queue
-INSTALL = "Install it, on the scheduler and the workers too: pip install 'fpa[cluster]'."
+INSTALL = "Install fpa with its `cluster` extra, or run: pip install distributed."
 
 
 class ClusterError(InputError):

@@ -7,6 +7,8 @@ from concurrent.futures import Future, ThreadPoolExecutor
 
 from fpa.solvers.context import Outcome, Pool, SerialPool, Shared, Task
 
+MAX_WORKERS = 1024
+
 
 def local_pool(workers: int | None) -> Pool:
     workers = workers or available_cores()
