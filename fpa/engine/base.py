@@ -55,6 +55,19 @@ class Peaks:
         )
 
 
+def fail_alike(coarse: Floats, fine: Floats, steps: Ints) -> Bools:
+    """Whether two integrations of each failing path agree where it first fails.
+
+    Both may explode afterwards. An unstable integration has no value to agree on.
+    """
+    first = steps[(~(coarse[:, :, steps].max(axis=1) <= 0)).argmax(axis=1)]
+    rough, close = (excess[np.arange(len(excess)), :, first] for excess in (coarse, fine))
+    size = np.abs(fine[:, :, 0]) + np.minimum(np.abs(rough), np.abs(close))
+    with np.errstate(invalid="ignore", over="ignore"):
+        alike: Bools = (np.abs(rough - close) <= 0.25 * size).all(axis=1)
+    return alike
+
+
 class Engine(Protocol):
     """Each `u` is (paths, dimension)."""
 

@@ -2,14 +2,19 @@
 
 import math
 from collections.abc import Callable
+from functools import partial
+from itertools import pairwise
 
 import numpy as np
 
+from fpa.engine.base import fail_alike
 from fpa.engine.compiled.engine import CompiledEngine
 from fpa.model.arrays import Floats, Ints
 
 LADDER = (1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 96, 128, 192, 256, 384, 512)
+STARTS = (1, 4, 16, 64, 256, 512)
 TOLERANCE = 0.01  # on the probability
+CLEARLY_SAFE = 0.03  # of the way from rest to the barrier
 PATHS = 32
 SEARCHES = 5
 LARGEST_SCALE = 16.0
@@ -28,10 +33,25 @@ def choose_substeps(
         charge(len(u))
         return engine.with_substeps(substeps).peaks(u, steps).excess
 
+    def excess(u: Floats, substeps: int) -> Floats:
+        charge(len(u))
+        return engine.with_substeps(substeps).excess(u)
+
     noise = np.random.default_rng(SEED).standard_normal((paths, engine.model.dimension))
-    start = _stable_start(peaks, noise[: max(2, paths // 4)])
-    resting = peaks(np.zeros((1, noise.shape[1])), 2 * start)[0]
-    near, scale = _near_failure(lambda u: peaks(u, 2 * start), noise, len(engine.model.parameters))
+    stable = _stable_start(excess, noise[: max(2, paths // 4)], steps)
+    if stable is None:
+        return 1, False
+    resting = peaks(np.zeros((1, noise.shape[1])), 2 * stable)[0]
+    for start in STARTS[STARTS.index(stable) :]:
+        near, beyond, scale = _near_failure(
+            partial(peaks, substeps=2 * start), noise, len(engine.model.parameters)
+        )
+        # A stiff contact throws out every path that touches it, and so hides on the safe side.
+        if not len(beyond):
+            break
+        exact = peaks(beyond, min(64 * start, 2 * LADDER[-1]))
+        if (exact < -CLEARLY_SAFE * np.abs(resting)).all(axis=1).mean() < 0.25:
+            break
     known: dict[int, Floats] = {}
     for substeps in LADDER[LADDER.index(start) :]:
         for count in {substeps, 2 * substeps} - set(known):
@@ -41,18 +61,23 @@ def choose_substeps(
     return LADDER[-1], False
 
 
-def _stable_start(peaks: Callable[[Floats, int], Floats], u: Floats) -> int:
-    """Stiff equations blow up on every path; a true blow-up stays however fine the step."""
-    for substeps in (1, 4, 16, 64, 256):
-        if (peaks(u, substeps).max(axis=1) <= 0).any():
+def _stable_start(excess: Callable[[Floats, int], Floats], u: Floats, steps: Ints) -> int | None:
+    """Stiff equations blow up on every path; a true failure stays however fine the step."""
+    coarse = excess(u, STARTS[0])
+    for substeps, finer in pairwise((*STARTS, 2 * STARTS[-1])):
+        if (coarse[:, :, steps] <= 0).all(axis=(1, 2)).any():
             return substeps
-    return 1
+        fine = excess(u, finer)
+        if fail_alike(coarse, fine, steps).mean() >= 0.5:
+            return substeps
+        coarse = fine
+    return None
 
 
 def _near_failure(
     peaks: Callable[[Floats], Floats], noise: Floats, parameters: int
-) -> tuple[Floats, float]:
-    """Bisect each path's scale, and keep its safe side."""
+) -> tuple[Floats, Floats, float]:
+    """Bisect each path's scale: the paths just short of failure, a few just beyond, their scale."""
 
     def scaled(factor: Floats) -> Floats:
         u = noise * factor[:, None]
@@ -64,7 +89,8 @@ def _near_failure(
         middle = np.sqrt(safe * failing)
         fails = peaks(scaled(middle)).max(axis=1) > 0
         safe, failing = np.where(fails, safe, middle), np.where(fails, middle, failing)
-    return scaled(safe), float(np.quantile(safe, 0.25))
+    beyond = scaled(failing)[failing < LARGEST_SCALE][: max(2, len(noise) // 4)]
+    return scaled(safe), beyond, float(np.quantile(safe, 0.25))
 
 
 def _effect(coarse: Floats, fine: Floats, resting: Floats, scale: float) -> float:
@@ -87,6 +113,7 @@ def _effect(coarse: Floats, fine: Floats, resting: Floats, scale: float) -> floa
         change = np.sort((coarse - fine)[usable]) / np.fmax(reach, 1e-3 * margin + 1e-300)
     trim = len(change) // 8
     kept = change[trim : len(change) - trim]
+    kept = kept.clip(-1e6, 1e6)
     bias = abs(kept.mean()) + kept.std() / math.sqrt(len(kept))
     # Halving the step leaves up to a quarter of the error where the equations have kinks.
     return float(4 / 3 * bias * np.clip((TYPICAL_PEAK * scale) ** 2, 4, 60))
