@@ -1,6 +1,7 @@
 """The engine for systems that are linear in their states and drives."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cached_property, partial
 
 import numpy as np
@@ -39,6 +40,14 @@ class LinearEngine:
             return None
         mean = self.excess(np.zeros((1, model.dimension)))[0]
         return GaussianForm(model, self.operator, self._output, self._sign, mean)
+
+    def with_barriers(self, model: Model) -> "LinearEngine":
+        """For a model that differs in its thresholds alone; no response is worked out again."""
+        engine = LinearEngine(model, self.operator, partial(_with_barriers, model, self._histories))
+        if self.gaussian is not None:
+            mean = self.gaussian.mean + _fixed_barriers(self.model) - _fixed_barriers(model)
+            engine.gaussian = self.gaussian.with_mean(mean)
+        return engine
 
     def normals(self, rng: np.random.Generator, paths: int, size: int) -> Floats:
         return rng.standard_normal((paths, size))
@@ -84,6 +93,20 @@ def linear_engine(model: Model) -> LinearEngine | None:
     if found is None:
         return None
     return LinearEngine(model, found[0], partial(_histories, model, *found))
+
+
+def _fixed_barriers(model: Model) -> Floats:
+    times = model.grid.times
+    found = evaluate([limit.barrier for limit in model.limits], {**model.constants, "t": times})
+    return np.array([np.broadcast_to(barrier, times.shape) for barrier in found])
+
+
+def _with_barriers(model: Model, histories: Callable[[Floats], Histories], u: Floats) -> Histories:
+    values = {k: np.asarray(v)[..., None] for k, v in model.parameter_values(u).items()}
+    found = evaluate([c.threshold for c in model.criteria], values | {"t": model.grid.times})
+    shape = (len(u), model.grid.steps + 1)
+    pairs = zip(model.criteria, found, strict=True)
+    return replace(histories(u), barriers={c.name: np.broadcast_to(b, shape) for c, b in pairs})
 
 
 def _histories(model: Model, recursion: Recursion, kept: list[int], u: Floats) -> Histories:

@@ -1,5 +1,6 @@
 """The exact form of a linear problem under Gaussian load."""
 
+from copy import copy
 from functools import cached_property
 from typing import Protocol
 
@@ -34,6 +35,13 @@ class GaussianForm:
         self._sign = sign
         self._mean_drives = model.drives(np.zeros((1, model.dimension)))
         self.mean = mean
+
+    def with_mean(self, mean: Floats) -> "GaussianForm":
+        """The form for other barriers, which shares this one's moments."""
+        form = copy(self)
+        form.mean, form._moments = mean, self._moments
+        vars(form).pop("beta", None)
+        return form
 
     @cached_property
     def std(self) -> Floats:

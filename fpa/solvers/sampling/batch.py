@@ -38,6 +38,7 @@ class Batch:
     failures: Failures
     columns: dict[str, Floats] = field(default_factory=dict)
     witnesses: tuple[Witness, ...] = ()
+    others: tuple["Batch", ...] = ()  # what the same paths are worth at other barriers
 
     @classmethod
     def of_paths(cls, weight: Floats, step: Ints, limit: Ints, u: Floats | None = None) -> "Batch":

@@ -5,7 +5,7 @@ so neither the number of workers nor an interruption changes the result.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import closing
 from itertools import count
 
@@ -23,26 +23,31 @@ PATIENCE = 16  # give up on unhealthy weights once the c.o.v. is this far past i
 Task = tuple[np.random.SeedSequence, int, float]
 
 
-def sample(sampler: Sampler, problem: Problem, context: Context) -> Progress:
-    """Sample until the goal is met or the budget is spent."""
+def sample(
+    sampler: Sampler,
+    problem: Problem,
+    context: Context,
+    wants_more: Callable[[Progress], bool] = lambda progress: False,
+) -> Progress:
+    """Sample until the goal is met and the caller wants no more, or the budget is spent."""
     meter, goal = problem.meter, context.goal
     allowance = meter.left
     progress = context.journal.load(context.stage, sampler, problem) or Progress()
     meter.charge(progress.evaluations)
-    if _is_over(progress, sampler, goal):
+    if is_over(progress, sampler, goal) and not wants_more(progress):
         return progress
     sizes = _batch_sizes(sampler, problem, goal, progress, allowance)
     tasks = ((context.seeds(i), n, allowance) for i, n in enumerate(sizes, progress.batches))
     with closing(context.pool.map(_run_batch, (sampler, problem), tasks)) as outcomes:
-        for tally, evaluations in outcomes:
-            if tally is None or evaluations > meter.left:
+        for tallies, evaluations in outcomes:
+            if not tallies or evaluations > meter.left:
                 meter.charge(int(min(evaluations, meter.left)))
                 break
             meter.charge(evaluations)
-            progress = progress.after(tally, evaluations)
+            progress = progress.after(tallies[0], evaluations, *tallies[1:])
             context.journal.save(context.stage, progress)
             context.report(sampler.name, _fraction_done(progress, goal, allowance))
-            if _is_over(progress, sampler, goal):
+            if is_over(progress, sampler, goal) and not wants_more(progress):
                 break
     if progress.tally is None:
         raise BudgetSpent
@@ -56,7 +61,7 @@ def is_precise(tally: Tally, goal: Goal) -> bool:
     return tally.hits > 0 and tally.cov * (1 + tally.cov_uncertainty) <= goal.target_cov
 
 
-def _is_over(progress: Progress, sampler: Sampler, goal: Goal) -> bool:
+def is_over(progress: Progress, sampler: Sampler, goal: Goal) -> bool:
     tally = progress.tally
     if tally is None or not is_precise(tally, goal):
         return False
@@ -82,7 +87,7 @@ def _batch_sizes(
         yield size
 
 
-def _run_batch(shared: tuple[Sampler, Problem], task: Task) -> tuple[Tally | None, int]:
+def _run_batch(shared: tuple[Sampler, Problem], task: Task) -> tuple[list[Tally], int]:
     (sampler, problem), (seeds, size, allowance) = shared, task
     meter = Meter(allowance)
     try:
@@ -90,8 +95,9 @@ def _run_batch(shared: tuple[Sampler, Problem], task: Task) -> tuple[Tally | Non
             problem.metered(meter), np.random.Generator(np.random.SFC64(seeds)), size
         )
     except BudgetSpent:
-        return None, meter.spent
-    return Tally.of(batch, problem.grid.steps, problem.limits), meter.spent
+        return [], meter.spent
+    batches = (batch, *batch.others)
+    return [Tally.of(each, problem.grid.steps, problem.limits) for each in batches], meter.spent
 
 
 def _fraction_done(progress: Progress, goal: Goal, allowance: float) -> float:

@@ -127,12 +127,16 @@ class Progress:
     batches: int = 0
     evaluations: int = 0
     trace: tuple[tuple[int, float, float], ...] = field(default=())  # samples, estimate, c.o.v.
+    others: tuple["Progress", ...] = ()  # one for each of `Batch.others`
 
-    def after(self, batch: Tally, evaluations: int) -> "Progress":
+    def after(self, batch: Tally, evaluations: int, *others: Tally) -> "Progress":
         tally = batch if self.tally is None else self.tally + batch
         trace = self.trace
         # Long runs keep a point for each 1% of growth, and their latest.
         if len(trace) > 1 and trace[-1][0] < 1.01 * trace[-2][0]:
             trace = trace[:-1]
         point = (tally.samples, tally.mean, tally.cov)
-        return Progress(tally, self.batches + 1, self.evaluations + evaluations, (*trace, point))
+        pairs = zip(self.others or [Progress()] * len(others), others, strict=True)
+        rest = tuple(progress.after(other, evaluations) for progress, other in pairs)
+        spent = self.evaluations + evaluations
+        return Progress(tally, self.batches + 1, spent, (*trace, point), rest)
