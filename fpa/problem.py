@@ -120,7 +120,8 @@ class Problem:
 
     @property
     def differentiable(self) -> bool:
-        return isinstance(self.engine, Differentiable)
+        smooth = all(channel.smooth for channel in self.model.channels)
+        return smooth and isinstance(self.engine, Differentiable)
 
     def normals(self, rng: np.random.Generator, paths: int) -> Floats:
         return self.engine.normals(rng, paths, self.dimension)

@@ -1,37 +1,47 @@
 """The `parameters` block: fixed values, and random ones as functions of standard normals."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from fpa.model.arrays import Floats
-from fpa.model.distributions import Marginal, build_marginal, slope
+from fpa.model.correlation import ROUNDING, Pair, correlated_pairs, mixing_matrix
+from fpa.model.distributions import build_marginal
+from fpa.model.marginals import Marginal, slope
+from fpa.model.nataf import Expansion, Nataf
 from fpa.model.scope import Scope, dependency_order
-from fpa.spec.errors import under
+from fpa.spec.errors import InputError, under
 from fpa.spec.expression import Expr, names_in
 from fpa.spec.fields import Block
 from fpa.spec.files import FileStore
 from fpa.spec.problem import ProblemSpec
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class RandomParameters:
+    """Each marginal acts on its own normal variable; `mixing` correlates these (Nataf)."""
+
     names: tuple[str, ...]
     marginals: tuple[Marginal, ...]
+    mixing: Floats | None = None
 
     def __len__(self) -> int:
         return len(self.names)
 
+    def normals(self, u: Floats) -> Floats:
+        return u if self.mixing is None else u[:, : len(self)] @ self.mixing.T
+
     def values(self, u: Floats) -> dict[str, Floats]:
         """Physical values by name, one for each row of `u`."""
-        return {name: self.marginals[i].value(u[:, i]) for i, name in enumerate(self.names)}
+        z = self.normals(u)
+        return {name: self.marginals[i].value(z[:, i]) for i, name in enumerate(self.names)}
 
     def pullback(self, u: Floats, gradient: Floats) -> Floats:
         """A gradient with respect to the physical values, as one with respect to `u`."""
-        result = np.empty_like(gradient)
+        z, result = self.normals(u), np.empty_like(gradient)
         for i, marginal in enumerate(self.marginals):
-            result[:, i] = gradient[:, i] * slope(marginal, u[:, i])
-        return result
+            result[:, i] = gradient[:, i] * slope(marginal, z[:, i])
+        return result if self.mixing is None else result @ self.mixing
 
 
 def build_parameters(spec: ProblemSpec, files: FileStore) -> tuple[Scope, RandomParameters]:
@@ -48,7 +58,31 @@ def build_parameters(spec: ProblemSpec, files: FileStore) -> tuple[Scope, Random
                 marginals[name] = build_marginal(given, scope)
             scope.add_random(name, float(marginals[name].value(np.zeros(1))[0]))
     names = tuple(name for name in spec.parameters if name in marginals)
-    return scope, RandomParameters(names, tuple(marginals[name] for name in names))
+    pairs = correlated_pairs(spec, scope, names)
+    mixing = mixing_matrix(names, _in_normal_space(pairs, marginals)) if pairs else None
+    return scope, RandomParameters(names, tuple(marginals[name] for name in names), mixing)
+
+
+def _in_normal_space(pairs: list[Pair], marginals: dict[str, Marginal]) -> list[Pair]:
+    expansions: dict[str, Expansion] = {}
+    for name in dict.fromkeys(name for pair in pairs for name in (pair.first, pair.second)):
+        with under("parameters", name):
+            expansions[name] = Expansion.of(marginals[name])
+    converted = []
+    for pair in pairs:
+        nataf = Nataf(expansions[pair.first], expansions[pair.second])
+        least, greatest = nataf.reach
+        if not least + ROUNDING < pair.coefficient < greatest - ROUNDING:
+            raise InputError(
+                f"with their distributions, {pair} cannot have a correlation of "
+                f"{pair.coefficient:g}",
+                f"Stay between {least:.4g} and {greatest:.4g}, or write one as a formula of the "
+                "other.",
+                pair.key,
+            )
+        normal = nataf.normal(np.array(pair.coefficient))
+        converted.append(replace(pair, coefficient=float(normal)))
+    return converted
 
 
 def _names_used(given: Expr | Block) -> list[str]:

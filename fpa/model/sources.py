@@ -6,19 +6,21 @@ from typing import Protocol
 import numpy as np
 
 from fpa.model.arrays import Floats, Ints
-from fpa.model.distributions import Marginal, Normal, slope
+from fpa.model.marginals import Marginal, Normal, slope
 
 
 @dataclass(frozen=True)
 class Channel:
     """A drive's name in the equations. It is held over each step unless it is an `impulse`.
 
-    A `white` channel's drives are the standard normal variables themselves.
+    A `white` channel's drives are the standard normal variables themselves. Those of a channel
+    that is not `smooth` jump as the variables change, so that its gradients mislead.
     """
 
     name: str
     impulse: bool = False
     white: bool = False
+    smooth: bool = True
 
 
 class Source(Protocol):

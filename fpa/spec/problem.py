@@ -1,11 +1,11 @@
 """The top level of the problem file."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
-from pydantic import BeforeValidator, ConfigDict, Discriminator, Field, Tag
+from pydantic import BeforeValidator, ConfigDict, Field
 
 from fpa.spec.analyses import AnalysisSpec, SpanSpec
-from fpa.spec.distributions import DistributionSpec
+from fpa.spec.distributions import CorrelationSpec, ParameterSpec
 from fpa.spec.fields import Block, Formula, Name, OneOrMore, keyword
 from fpa.spec.loads import LoadSpec
 from fpa.spec.systems import SystemSpec
@@ -13,16 +13,6 @@ from fpa.spec.systems import SystemSpec
 MAX_CRITERIA = 1000
 MAX_INPUTS = 100
 MAX_SUBSTEPS = 1024
-
-
-def _parameter_kind(value: Any) -> str:
-    return "(random)" if isinstance(value, dict | Block) else "(formula)"
-
-
-ParameterSpec = Annotated[
-    Annotated[Formula, Tag("(formula)")] | Annotated[DistributionSpec, Tag("(random)")],
-    Discriminator(_parameter_kind),
-]
 
 
 class TimeSpec(Block):
@@ -62,6 +52,7 @@ class ExpectSpec(Block):
 class ProblemSpec(Block):
     name: str | None = None
     parameters: dict[Name, ParameterSpec] = Field(default_factory=dict)
+    correlation: Annotated[list[CorrelationSpec], OneOrMore] = Field(default_factory=list)
     system: SystemSpec
     excitation: Annotated[list[LoadSpec], Field(min_length=1, max_length=MAX_INPUTS), OneOrMore]
     time: TimeSpec

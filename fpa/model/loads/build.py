@@ -1,0 +1,137 @@
+"""Each input is a signal, mixed with those correlated to it, then filtered and modulated."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import assert_never
+
+from fpa.model.correlation import correlated_pairs, mixing_matrix
+from fpa.model.equations import Load
+from fpa.model.grid import Grid
+from fpa.model.loads.filters import filtered
+from fpa.model.loads.in_time import deterministic_load, envelope_of
+from fpa.model.loads.pulses import pulse_signal
+from fpa.model.loads.signal import Signal
+from fpa.model.loads.stationary import narrow_band_signal, stationary_signal
+from fpa.model.scope import Scope
+from fpa.model.sources import Channel, WhiteNoise
+from fpa.spec.errors import InputError, under
+from fpa.spec.expression import ONE, Expr, call, symbol, total
+from fpa.spec.loads import inputs as spec
+from fpa.spec.problem import ProblemSpec
+
+
+def build_loads(problem: ProblemSpec, scope: Scope, grid: Grid) -> dict[str, Load]:
+    signals: dict[str, Signal] = {}
+    for index, given in enumerate(problem.excitation):
+        with under("excitation", index):
+            if given.name in signals or given.name in scope:
+                owner = "another input" if given.name in signals else "a parameter"
+                raise InputError(
+                    f"the name '{given.name}' belongs to {owner}",
+                    "Give each input a `name` of its own.",
+                    ("name",),
+                )
+            signals[given.name] = _signal(given, scope, grid)
+    mixed = _mixed(signals, problem, scope)
+    loads: dict[str, Load] = {}
+    for index, given in enumerate(problem.excitation):
+        load = replace(signals[given.name].unit, value=mixed[given.name])
+        if isinstance(given, spec.RandomLoad):
+            with under("excitation", index):
+                load = _with_mean(_shaped(load, given, scope, grid), given, scope, grid)
+        loads[given.name] = load
+    if not scope.medians and not any(s.size for load in loads.values() for s in load.sources):
+        raise InputError(
+            "nothing in the problem is random",
+            "Add a random input or a random parameter.",
+            ("excitation",),
+        )
+    return loads
+
+
+def _signal(given: spec.LoadSpec, scope: Scope, grid: Grid) -> Signal:
+    match given:
+        case spec.WhiteNoiseSpec():
+            return _white_noise(given, scope, grid)
+        case spec.PulsesSpec():
+            return pulse_signal(given, scope, grid)
+        case spec.SpectrumSpec() | spec.AutocorrelationSpec():
+            return stationary_signal(given, scope, grid)
+        case spec.NarrowBandSpec():
+            return narrow_band_signal(given, scope, grid)
+        case spec.DeterministicSpec():
+            with under("value"):
+                return Signal(deterministic_load(given.name, given.value, scope, grid))
+    assert_never(given)
+
+
+def _white_noise(given: spec.WhiteNoiseSpec, scope: Scope, grid: Grid) -> Signal:
+    impulse = given.hold == "impulse"
+    channel = Channel(f"{given.name}:drive", impulse, white=True)
+    intensity = scope.positive_formula(given.intensity, "intensity", or_zero=True)
+    variance = call("*", intensity, 2 * math.pi * (grid.dt if impulse else 1 / grid.dt))
+    unit = Load(symbol(channel.name), (WhiteNoise((channel,), grid.steps),))
+    return Signal(unit, call("sqrt", variance), given.hold)
+
+
+def _mixed(signals: Mapping[str, Signal], problem: ProblemSpec, scope: Scope) -> dict[str, Expr]:
+    """The sources stay independent; correlation lies in the equations alone."""
+    pairs = correlated_pairs(problem, scope, signals)
+    for pair in pairs:
+        if not signals[pair.first].mixes_with(signals[pair.second]):
+            raise InputError(
+                f"the inputs {pair} cannot be correlated",
+                "Both must be white noise with the same `hold`, or Gaussian processes whose "
+                "spectra have the same shape. Their filters may differ.",
+                pair.key,
+            )
+    units = [signal.unit.value for signal in signals.values()]
+    rows = mixing_matrix(list(signals), pairs).tolist()
+    return {
+        name: signal.scale * total(w * unit for w, unit in zip(row, units, strict=True) if w)
+        for (name, signal), row in zip(signals.items(), rows, strict=True)
+    }
+
+
+def _shaped(load: Load, given: spec.RandomLoad, scope: Scope, grid: Grid) -> Load:
+    _refuse_idle_placement(given)
+    common = envelope_of(given.envelope, scope, grid)
+    if given.filter is None:
+        return replace(load, value=common * load.value)
+    outputs: list[Expr] = []
+    derivatives: dict[str, Expr] = {}
+    for index, branch in enumerate(given.filter):
+        with under("filter", index):
+            envelope = common * envelope_of(branch.envelope, scope, grid)
+            before, after = (envelope, ONE) if given.envelope_on == "noise" else (ONE, envelope)
+            prefix = f"{given.name}:{index + 1}:" if index else f"{given.name}:"
+            output, states = filtered(before * load.value, branch, prefix, scope)
+        outputs.append(after * output)
+        derivatives |= states
+    return replace(load, value=total(outputs), derivatives=derivatives)
+
+
+def _refuse_idle_placement(given: spec.RandomLoad) -> None:
+    if "envelope_on" not in given.model_fields_set:
+        return
+    enveloped = any(block.envelope is not None for block in (given, *(given.filter or ())))
+    if given.filter is None or not enveloped:
+        raise InputError(
+            f"without {'a filter' if enveloped else 'an envelope'} it would be ignored",
+            "Remove 'envelope_on'.",
+            ("envelope_on",),
+        )
+
+
+def _with_mean(load: Load, given: spec.RandomLoad, scope: Scope, grid: Grid) -> Load:
+    if given.mean is None:
+        return load
+    with under("mean"):
+        mean = deterministic_load(f"{given.name}:mean", given.mean, scope, grid)
+    return Load(
+        load.value + mean.value,
+        (*load.sources, *mean.sources),
+        load.derivatives,
+        (*load.warnings, *mean.warnings),
+    )

@@ -1,0 +1,1 @@
+"""Random processes as functions of standard normal variables, sampled at every half step."""

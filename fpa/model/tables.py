@@ -1,0 +1,59 @@
+"""Tables of numbers, written inline or read from a file."""
+
+import numpy as np
+
+from fpa.model.arrays import Floats
+from fpa.model.scope import Scope
+from fpa.spec.datafiles import DataFileSpec, MatrixSpec, Table, read_table
+from fpa.spec.errors import InputError, suggestion, under
+from fpa.spec.loads.shaping import TableSpec
+
+
+def table_of(given: MatrixSpec, scope: Scope) -> Table:
+    if isinstance(given, DataFileSpec):
+        return read_table(scope.files, given)
+    rows = [row if isinstance(row, list) else [row] for row in given]
+    values = [[scope.number(entry, i, j) for j, entry in enumerate(r)] for i, r in enumerate(rows)]
+    return Table(np.array(values))
+
+
+def curve_of(given: TableSpec, scope: Scope, argument: str) -> tuple[Floats, Floats, str]:
+    """The rising first column, the second, and the header of the first, which may be empty."""
+    with under("data"):
+        table = table_of(given.data, scope)
+        rows, width = table.values.shape
+        if rows < 2 or width < 2:
+            raise InputError(
+                f"the table is {rows} x {width}", f"Give two or more rows of {argument} and value."
+            )
+        if width > 2 and given.columns is None:
+            raise InputError(
+                f"the table has {width} columns",
+                f"Say which hold the {argument} and the value, as in `columns: [1, 2]`.",
+            )
+    with under("columns"):
+        first, second = (_column(table, column) for column in given.columns or (1, 2))
+        if first == second:
+            raise InputError("the two columns are the same", "Name two different ones.")
+    x, y = table.values[:, first], table.values[:, second]
+    if x[0] > x[-1]:
+        x, y = x[::-1], y[::-1]
+    if (backwards := np.diff(x) <= 0).any():
+        raise InputError(
+            f"the {argument} {x[1:][backwards][0]:g} is repeated or out of order",
+            f"Sort the rows, with the {argument} in the first column.",
+            ("data",),
+        )
+    return x, y, table.names[first] if table.names else ""
+
+
+def _column(table: Table, column: int | str) -> int:
+    if isinstance(column, str):
+        names = table.names or ()
+        if column not in names:
+            raise InputError(f"no column is named '{column}'", suggestion(column, names))
+        return names.index(column)
+    width = table.values.shape[1]
+    if not 1 <= column <= width:
+        raise InputError(f"there is no column {column}", f"Count from 1 to {width}.")
+    return column - 1
