@@ -10,6 +10,7 @@ from fpa.model.arrays import Bools, Floats, Ints
 from fpa.model.histories import Histories
 
 CHUNK_NUMBERS = 8_000_000
+CLEARLY_SAFE = 0.03  # of the way from rest to the barrier
 SAFE = -1  # the step of a path that never fails
 DIVERGED = -1  # the limit of a path that blew up or turned NaN before it failed
 

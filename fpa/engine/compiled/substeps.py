@@ -7,17 +7,17 @@ from itertools import pairwise
 
 import numpy as np
 
-from fpa.engine.base import fail_alike
+from fpa.engine.base import CLEARLY_SAFE, fail_alike
 from fpa.engine.compiled.engine import CompiledEngine
 from fpa.model.arrays import Floats, Ints
 
 LADDER = (1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 96, 128, 192, 256, 384, 512)
 STARTS = (1, 4, 16, 64, 256, 512)
 TOLERANCE = 0.01  # on the probability
-CLEARLY_SAFE = 0.03  # of the way from rest to the barrier
 PATHS = 32
 SEARCHES = 5
 LARGEST_SCALE = 16.0
+ORDINARY_SCALE = 1.8  # beyond it, scaled noise may be far harsher than that of real failures
 TYPICAL_PEAK = 2.2  # standard deviations that an unscaled path reaches
 SEED = 0  # the choice belongs to the problem, so it does not follow the run's seed
 
@@ -89,7 +89,7 @@ def _near_failure(
         middle = np.sqrt(safe * failing)
         fails = peaks(scaled(middle)).max(axis=1) > 0
         safe, failing = np.where(fails, safe, middle), np.where(fails, middle, failing)
-    beyond = scaled(failing)[failing < LARGEST_SCALE][: max(2, len(noise) // 4)]
+    beyond = scaled(failing)[failing < ORDINARY_SCALE][: max(2, len(noise) // 4)]
     return scaled(safe), beyond, float(np.quantile(safe, 0.25))
 
 
@@ -97,7 +97,7 @@ def _effect(coarse: Floats, fine: Floats, resting: Floats, scale: float) -> floa
     """The relative change in probability, from the change in the peaks.
 
     A peak that is off by a fraction d of its way to the barrier moves a probability of index
-    beta by about d beta^2. Paths that hover at a separatrix amplify any error, and are trimmed.
+    beta by about d beta^2. Paths that hover at a separatrix amplify any error, so a few are trimmed.
     """
     if (~np.isfinite(coarse.max(axis=1)) & (fine.max(axis=1) <= 0)).any():
         return math.inf
@@ -111,9 +111,10 @@ def _effect(coarse: Floats, fine: Floats, resting: Floats, scale: float) -> floa
         reach = np.median(np.abs(fine - resting)[usable])
         margin = np.median(np.abs(fine)[usable])
         change = np.sort((coarse - fine)[usable]) / np.fmax(reach, 1e-3 * margin + 1e-300)
+    if np.mean(np.abs(change) > 2 * CLEARLY_SAFE) > 1 / 16:
+        return math.inf
     trim = len(change) // 8
     kept = change[trim : len(change) - trim]
-    kept = kept.clip(-1e6, 1e6)
     bias = abs(kept.mean()) + kept.std() / math.sqrt(len(kept))
     # Halving the step leaves up to a quarter of the error where the equations have kinks.
     return float(4 / 3 * bias * np.clip((TYPICAL_PEAK * scale) ** 2, 4, 60))
