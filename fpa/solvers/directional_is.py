@@ -21,22 +21,33 @@ class DirectionalIS(HalfSpaceSampler):
     name = "directional_is"
 
     def draw(self, problem: Problem, rng: np.random.Generator, count: int) -> Batch:
-        sample, limit, step, tail = _crossings(problem, self.points(problem, rng, count))
-        scale = self.total / np.bincount(sample, tail, count)
-        # The part of the ray that first fails at a step lies inside all earlier boundaries.
-        reached = np.zeros((count, len(problem.steps) + 1))
-        np.maximum.at(reached, (sample, step + 1), tail)
-        leading = tail == reached[sample, step + 1]
-        reached = np.maximum.accumulate(reached, axis=1)
-        gain = tail - reached[sample, step]
-        _, new = np.unique(
-            (sample * reached.shape[1] + step)[leading & (gain > 0)], return_index=True
-        )
-        new = np.flatnonzero(leading & (gain > 0))[new]
-        failures = Failures(
-            sample[new], problem.steps[step[new]], limit[new], gain[new] * scale[sample[new]]
-        )
-        return Batch(reached[:, -1] * scale, failures)
+        crossings = _crossings(problem, self.points(problem, rng, count))
+        return along_rays(problem, np.full(count, self.total), *crossings)
+
+
+def along_rays(
+    problem: Problem, total: Floats, sample: Ints, limit: Ints, step: Ints, tail: Floats
+) -> Batch:
+    """What rays with these crossings are worth. `total` is the sum of P_j, for each ray."""
+    count = len(total)
+    scale = total / np.bincount(sample, tail, count)
+    # The part of the ray that first fails at a step lies inside all earlier boundaries.
+    reached = np.zeros((count, len(problem.steps) + 1))
+    np.maximum.at(reached, (sample, step + 1), tail)
+    leading = tail == reached[sample, step + 1]
+    reached = np.maximum.accumulate(reached, axis=1)
+    gain = tail - reached[sample, step]
+    _, new = np.unique((sample * reached.shape[1] + step)[leading & (gain > 0)], return_index=True)
+    new = np.flatnonzero(leading & (gain > 0))[new]
+    failures = Failures(
+        sample[new], problem.steps[step[new]], limit[new], gain[new] * scale[sample[new]]
+    )
+    return Batch(reached[:, -1] * scale, failures)
+
+
+def negligible_distance(nearest: Floats, n: int) -> Floats:
+    """The squared distance beyond which a boundary adds nothing to one at `nearest`, squared."""
+    return np.maximum(nearest, n) + 8 * math.sqrt(2 * n) + 60
 
 
 def _crossings(problem: Problem, u: Floats) -> tuple[Ints, Ints, Ints, Floats]:
@@ -50,7 +61,7 @@ def _crossings(problem: Problem, u: Floats) -> tuple[Ints, Ints, Ints, Floats]:
     margin = -linear.mean[:, problem.steps]
     closeness /= np.where(margin > 0, margin, np.inf)
     nearest = closeness.max(axis=(1, 2)) ** -2.0
-    negligible = np.maximum(nearest, n) + 8 * math.sqrt(2 * n) + 60
+    negligible = negligible_distance(nearest, n)
     sample, limit, step = np.nonzero(closeness > (negligible**-0.5)[:, None, None])
     return sample, limit, step, chdtrc(n, closeness[sample, limit, step] ** -2.0)
 

@@ -14,12 +14,17 @@ from fpa.problem import Problem
 from fpa.results.types import Answer
 from fpa.solvers.context import Context
 from fpa.solvers.feedback.learning import learn
-from fpa.solvers.feedback.mixture import Mixture
+from fpa.solvers.feedback.mixture import Law, Mixture
 from fpa.solvers.method import Method, Need
 from fpa.solvers.sampling.answer import sampled_answer
 from fpa.solvers.sampling.batch import Batch
 from fpa.solvers.sampling.sampler import Sampler
-from fpa.solvers.sampling.streamed import failure_watch, largest_streamed, streamed_batch
+from fpa.solvers.sampling.streamed import (
+    failure_watch,
+    largest_streamed,
+    streamed_batch,
+    streamed_levels,
+)
 
 PLAIN_SHARE = 0.05
 EVEN_SHARE = 0.2  # spread over the laws alike, in case a probability was misjudged
@@ -31,6 +36,7 @@ STRENGTHS = {1.0: 0.75, 0.7: 0.25}
 class Feedback(Sampler):
     mixture: Mixture
     unreached: tuple[str, ...]  # criteria that learning neither reached nor ruled out
+    spare: tuple[Law, ...]  # for limits that matter only at lower barriers
 
     name = "feedback_is"
     remedy = "Try `method: auto`, or `method: subset`."
@@ -43,11 +49,10 @@ class Feedback(Sampler):
         self, problem: Problem, rng: np.random.Generator, count: int, scales: Floats, levels: Floats
     ) -> list[Batch]:
         """From the same paths, a batch for each ascending level of the largest excess * scale."""
-        _, passages, weights = self._paths(
+        starts, passages, weights = self._paths(
             problem, rng, count, Watch(problem.steps, scales, levels)
         )
-        columns = zip(weights.T, passages.step.T, passages.limit.T, strict=True)
-        return [Batch.of_paths(*column) for column in columns]
+        return streamed_levels(problem, starts, passages, weights, self.mixture.steering)
 
     def _paths(
         self, problem: Problem, rng: np.random.Generator, count: int, watch: Watch
@@ -88,7 +93,7 @@ class Feedback(Sampler):
 
 def prepare(problem: Problem, context: Context) -> Feedback:
     """`problem` is on the compiled engine."""
-    learned, stalled = learn(problem, context.within("learning"))
+    learned, stalled, spare = learn(problem, context.within("learning"))
     probability = np.array([known.probability for known in learned]) + 1e-300
     shares = (1 - EVEN_SHARE) * probability / probability.sum() + EVEN_SHARE / len(learned)
     mixture = Mixture(
@@ -97,7 +102,7 @@ def prepare(problem: Problem, context: Context) -> Feedback:
     )
     model = problem.model
     names = (model.criteria[model.limits[i].criterion].name for group in stalled for i in group)
-    return Feedback(mixture, tuple(dict.fromkeys(names)))
+    return Feedback(mixture, tuple(dict.fromkeys(names)), tuple(spare))
 
 
 def steerable(problem: Problem) -> Problem:

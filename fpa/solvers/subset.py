@@ -6,6 +6,8 @@ assumption about how chains are correlated.
 """
 
 import math
+from collections import deque
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Annotated
 
@@ -89,15 +91,20 @@ class Subset(Sampler):
     name = "subset"
     remedy = "Raise `max_evaluations` or `pilot_samples`, or try `method: auto`."
 
-    def draw(self, problem: Problem, rng: np.random.Generator, count: int) -> Batch:
-        u = problem.normals(rng, count)
-        population = Population.of(u, problem.peaks(u), self.scales, np.arange(count))
+    def climb(self, problem: Problem, rng: np.random.Generator, u: Floats) -> Iterator[Population]:
+        """The starting paths, then their descendants beyond each level."""
+        population = Population.of(u, problem.peaks(u), self.scales, np.arange(len(u)))
+        yield population
         for level in self.levels:
             chain = [population.beyond(level.height)]
             while len(chain) < level.length and len(chain[0].u):
                 chain.append(_move(problem, rng, chain[-1], level, self.scales)[0])
             population = Population.joined(chain)
-        failed = population.beyond(0.0)
+            yield population
+
+    def draw(self, problem: Problem, rng: np.random.Generator, count: int) -> Batch:
+        u = problem.normals(rng, count)
+        failed = deque(self.climb(problem, rng, u), maxlen=1).pop().beyond(0.0)
         weight = np.full(len(failed.u), 1 / math.prod(float(level.length) for level in self.levels))
         if problem.question.is_union:
             batch = Batch.of_paths(weight, failed.step, failed.limit, failed.u)
@@ -123,14 +130,14 @@ class Subset(Sampler):
         return replace(answer, details=answer.details | {"levels": len(self.levels)})
 
 
-def prepare(problem: Problem, context: Context) -> Subset:
+def prepare(problem: Problem, context: Context, scales: Floats | None = None) -> Subset:
     options, rng = context.options_of(SubsetOptions), context.rng("pilot")
     size = options.pilot_samples
     if "pilot_samples" not in options.model_fields_set:
         size = int(max(100, min(size, problem.meter.left / 40, PILOT_NUMBERS / problem.dimension)))
     u = problem.normals(rng, size)
     peaks = problem.peaks(u)
-    scales = limit_scales(problem, peaks.excess)
+    scales = limit_scales(problem, peaks.excess) if scales is None else scales
     population = Population.of(u, peaks, scales, np.arange(size))
     levels: list[Level] = []
     probability, stride = 1.0, 0.6

@@ -55,6 +55,7 @@ class Climber:
         gains = np.zeros((steps, len(model.channels), self.features))
         idle = Law(gains, even_onsets(steps, self.horizon), np.zeros(len(model.parameters)))
         self.unsteered = Mixture((idle,), np.ones(1))
+        self.abandoned: list[Law] = []
 
     def climb(
         self, survey: Starts, peak: Floats, scales: Floats, floor: float, guess: Law | None
@@ -92,6 +93,8 @@ class Climber:
                 if evidence >= ENOUGH_TO_STOP * self.size or finals >= allowed:
                     return law, probability
             level = rung.level
+        if not finals:
+            self.abandoned.append(law)
         return (law if finals else None), probability
 
     def _round(self, law: Law, level: float, scales: Floats, number: int) -> Rung:

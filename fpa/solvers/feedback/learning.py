@@ -24,8 +24,10 @@ class Learned:
     limits: tuple[int, ...]
 
 
-def learn(problem: Problem, context: Context) -> tuple[list[Learned], list[tuple[int, ...]]]:
-    """The laws, and the groups of limits that learning neither reached nor ruled out."""
+def learn(
+    problem: Problem, context: Context
+) -> tuple[list[Learned], list[tuple[int, ...]], list[Law]]:
+    """The laws, the groups of limits neither reached nor ruled out, and the laws left half-way."""
     engine = problem.streaming
     assert engine is not None
     climber = Climber(problem, engine, context)
@@ -56,7 +58,7 @@ def learn(problem: Problem, context: Context) -> tuple[list[Learned], list[tuple
             "No feedback law led to failure. Check that the barrier can be reached, or use "
             "`method: subset`."
         )
-    return learned, stalled
+    return learned, stalled, climber.abandoned
 
 
 def _groups(problem: Problem, peaks: Floats) -> list[tuple[int, ...]]:

@@ -25,6 +25,19 @@ def failure_watch(problem: Problem) -> Watch:
     return Watch(problem.steps, np.ones(problem.limits), np.zeros(1))
 
 
+def streamed_levels(
+    problem: Problem,
+    starts: Starts,
+    passages: Passages,
+    weights: Floats,
+    steering: Steering | None = None,
+) -> list[Batch]:
+    """A batch for each level, of which the last is failure itself."""
+    columns = zip(weights.T[:-1], passages.step.T, passages.limit.T, strict=False)
+    lower = (Batch.of_paths(*column) for column in columns)
+    return [*lower, streamed_batch(problem, starts, passages, weights[:, -1], steering)]
+
+
 def streamed_batch(
     problem: Problem,
     starts: Starts,
@@ -33,7 +46,7 @@ def streamed_batch(
     steering: Steering | None = None,
 ) -> Batch:
     """The kernel keeps no noise, so a few failing paths are repeated to serve as witnesses."""
-    step, limit = passages.step[:, 0], passages.limit[:, 0]
+    step, limit = passages.step[:, -1], passages.limit[:, -1]
     batch = Batch.of_paths(weight, step, limit)
     shown = np.flatnonzero((step != SAFE) & (limit != DIVERGED))[:RETRACED]
     engine = problem.streaming
