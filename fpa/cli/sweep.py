@@ -1,0 +1,103 @@
+"""`fpa sweep`."""
+
+import math
+from pathlib import Path
+from typing import Any
+
+import click
+
+from fpa.cli.jobs import carry_out
+from fpa.cli.options import RunOptions, run_options
+from fpa.spec.errors import InputError
+
+MAX_RANGE = 1000
+RANGE_POINTS = 20
+
+
+class Numbers(click.ParamType):
+    """A list with commas, or FROM:TO:COUNT for evenly spaced numbers."""
+
+    name = "numbers"
+
+    def convert(self, value: Any, param: Any, ctx: Any) -> list[float]:
+        if ":" not in value:
+            return [self._number(item) for item in value.strip("[] ").rstrip(",").split(",")]
+        first, last, *counts = map(self._number, value.split(":"))
+        count = counts[0] if counts else RANGE_POINTS
+        if len(counts) > 1 or count % 1 or not 2 <= count <= MAX_RANGE or first == last:
+            self.fail(f"write FROM:TO:COUNT, with two different ends and 2 to {MAX_RANGE} points")
+        steps = int(count) - 1
+        return [float(f"{(first * (steps - i) + last * i) / steps:.15g}") for i in range(steps + 1)]
+
+    def _number(self, text: str) -> float:
+        try:
+            if math.isfinite(number := float(text.replace("\N{MINUS SIGN}", "-"))):
+                return number
+        except ValueError:
+            pass
+        self.fail(f"{text.strip()!r} is not a finite number; write 2,2.5,3 or FROM:TO:COUNT")
+
+
+_config = click.argument("config", type=click.Path(path_type=Path, readable=False))
+_LIST = "2,2.5,3 or FROM:TO:COUNT"
+
+
+@click.group()
+def sweep() -> None:
+    """Solve a problem for several thresholds, values or methods."""
+
+
+@sweep.command()
+@_config
+@click.option("--values", type=Numbers(), help=f"Thresholds: {_LIST}.")
+@click.option("--factors", type=Numbers(), help="Factors on all barriers, written the same way.")
+@click.option(
+    "--target-probability", type=float, metavar="P", help="Find the barrier with this probability."
+)
+@run_options
+def thresholds(
+    config: Path,
+    values: list[float] | None,
+    factors: list[float] | None,
+    target_probability: float | None,
+    options: RunOptions,
+) -> None:
+    """The probability against the barrier, from shared samples."""
+    from fpa.study.sweeps import threshold_sweep
+
+    carry_out(
+        [config],
+        options,
+        lambda document: threshold_sweep(
+            document, values, factors=factors, target_probability=target_probability
+        ),
+    )
+
+
+@sweep.command()
+@click.argument("name")
+@_config
+@click.option("--values", type=Numbers(), required=True, help=f"{_LIST}.")
+@run_options
+def parameter(name: str, config: Path, values: list[float], options: RunOptions) -> None:
+    """The probability against a parameter or a setting.
+
+    NAME is a parameter, `intensity`, or a dotted key such as time.duration.
+    """
+    from fpa.study.sweeps import parameter_sweep
+
+    if Path(name).is_file() and not config.exists():
+        raise InputError("the name comes before the file", "Write fpa sweep parameter NAME CONFIG.")
+    carry_out([config], options, lambda document: parameter_sweep(document, name, values))
+
+
+@sweep.command()
+@_config
+@click.option("--values", metavar="NAMES", help="With commas. Default: all that apply.")
+@run_options
+def methods(config: Path, values: str | None, options: RunOptions) -> None:
+    """Compare methods on one problem."""
+    from fpa.study.sweeps import method_sweep
+
+    names = None if values is None else values.split(",")
+    carry_out([config], options, lambda document: method_sweep(document, names))

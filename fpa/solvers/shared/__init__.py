@@ -1,0 +1,1 @@
+"""Samplers whose paths serve several barriers: the rarest, and then the `others`."""

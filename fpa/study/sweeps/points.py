@@ -1,0 +1,36 @@
+"""A point of a sweep that is solved on its own."""
+
+import time
+from dataclasses import replace
+
+from fpa.problem import Meter, Problem
+from fpa.results.types import SweepPoint
+from fpa.solvers.context import Context
+from fpa.solvers.dispatch import no_answer
+from fpa.solvers.method import NoAnswer
+from fpa.spec.errors import InputError
+from fpa.study.plan import Plan
+from fpa.study.run import answered
+
+# What one value can do to a model or a method. A lost cluster or a full disk is none of these.
+POINT_FAILURES = (InputError, ArithmeticError, ValueError, MemoryError)
+
+
+def solved_alone(value: float | str, plan: Plan, problem: Problem, context: Context) -> SweepPoint:
+    """If it fails, the point says why, and the sweep goes on."""
+    started, problem = time.perf_counter(), problem.metered(Meter(plan.budget))
+    context = replace(labelled(context, value), goal=plan.goal, options=plan.options)
+    try:
+        answer = answered(plan, problem, context)[1]
+    except POINT_FAILURES as error:
+        reason = NoAnswer(f"This point failed: {str(error) or type(error).__name__}")
+        answer = no_answer(plan.method.name, problem, reason)
+    seconds = time.perf_counter() - started
+    return SweepPoint(value=value, answer=answer, evaluations=problem.meter.spent, seconds=seconds)
+
+
+def labelled(context: Context, value: float | str) -> Context:
+    """The stage of one value, which its progress messages name."""
+    label, report = value if isinstance(value, str) else f"{value:g}", context.report
+    staged = context.within(repr(value))
+    return replace(staged, report=lambda activity, done: report(f"{label}: {activity}", done))
