@@ -103,7 +103,12 @@ def _target_machine() -> Any:
 def _toolchain() -> bytes:
     """All that machine code depends on besides its source: the processor and our kernels."""
     here = Path(__file__).parent
-    files = [here / "workspace.py", here / "compiler.py", here.parent / "steering.py", *sorted(here.glob("kernels/*.py"))]
+    files = [
+        here / "workspace.py",
+        here / "compiler.py",
+        here.parent / "steering.py",
+        *sorted(here.glob("kernels/*.py")),
+    ]
     processor = llvm.get_host_cpu_name() + llvm.get_host_cpu_features().flatten()
     host: str = llvmlite.__version__ + llvm.get_process_triple() + processor
     return host.encode() + b"".join(file.read_bytes() for file in files)

@@ -26,7 +26,7 @@ def extra_features(model: Model) -> dict[str, Expr]:
         # The push must end where the drift turns and carries the path on by itself.
         found |= nonlinear | {f"abs({name})": call("abs", f) for name, f in nonlinear.items()}
     involved = names_in(*(limit.response for limit in model.limits), *nonlinear.values())
-    leading = [name for name in involved if name in model.states][:MAX_QUADRATIC * bool(nonlinear)]
+    leading = [name for name in involved if name in model.states][: MAX_QUADRATIC * bool(nonlinear)]
     pairs = combinations_with_replacement(leading, 2)
     return found | {f"{a} * {b}": symbol(a) * symbol(b) for a, b in pairs}
 
