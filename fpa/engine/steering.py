@@ -13,10 +13,14 @@ MAX_SHIFT = 6.0  # of the noise in one step, in standard deviations
 
 @dataclass(frozen=True)
 class Steering:
-    """A mixture of laws. From its onset on, a path's noise is shifted by gains . (features, 1)."""
+    """From its onset on, a path's noise is shifted by strength * gains . (features, 1).
+
+    Each law at each strength is a component, numbered law by law.
+    """
 
     gains: Floats  # (steps, laws, channels, features + 1); zero for channels that are not white
     onsets: Floats  # (laws, steps): the probability that steering begins at each step
+    strengths: tuple[float, ...]
 
 
 @dataclass(frozen=True)
@@ -25,18 +29,18 @@ class Starts:
 
     static: Floats  # (paths, dimension) without the white noise, which is drawn on the way
     generators: NDArray[np.uint64]  # (4, paths)
-    law: Ints  # -1 for a path that is not steered
+    component: Ints  # -1 for a path that is not steered
     onset: Ints
 
     def __len__(self) -> int:
-        return len(self.law)
+        return len(self.component)
 
     def take(self, paths: Ints) -> "Starts":
         return replace(
             self,
             static=self.static[paths],
             generators=self.generators[:, paths],
-            law=self.law[paths],
+            component=self.component[paths],
             onset=self.onset[paths],
         )
 
@@ -54,7 +58,7 @@ class Watch:
 class Passages:
     """When each path first passed each level; (paths, levels), with SAFE and DIVERGED marks.
 
-    `ratio` is (paths, levels, laws): the likelihood ratio of the onsets so far, under each law.
+    `ratio` is (paths, levels, components): the likelihood ratio of the onsets so far.
     """
 
     step: Ints

@@ -36,7 +36,7 @@ STRENGTHS = {1.0: 0.75, 0.7: 0.25}
 class Feedback(Sampler):
     mixture: Mixture
     unreached: tuple[str, ...]  # criteria that learning neither reached nor ruled out
-    spare: tuple[Law, ...]  # for limits that matter only at lower barriers
+    spare: tuple[Law, ...]  # learned on the way up; they suit lower barriers
 
     name = "feedback_is"
     remedy = "Try `method: auto`, or `method: subset`."
@@ -77,6 +77,7 @@ class Feedback(Sampler):
         law = {
             "feedback_gains": self.mixture.steering.gains,
             "feedback_onsets": self.mixture.steering.onsets,
+            "feedback_strengths": np.array([*self.mixture.strengths.items()]),
             "feedback_shares": self.mixture.shares,
             "feedback_parameter_shifts": np.array([law.shift for law in self.mixture.laws]),
         }
@@ -96,10 +97,7 @@ def prepare(problem: Problem, context: Context) -> Feedback:
     learned, stalled, spare = learn(problem, context.within("learning"))
     probability = np.array([known.probability for known in learned]) + 1e-300
     shares = (1 - EVEN_SHARE) * probability / probability.sum() + EVEN_SHARE / len(learned)
-    mixture = Mixture(
-        tuple(known.law.weakened(strength) for known in learned for strength in STRENGTHS),
-        (1 - PLAIN_SHARE) * np.outer(shares, list(STRENGTHS.values())).ravel(),
-    )
+    mixture = Mixture(tuple(known.law for known in learned), (1 - PLAIN_SHARE) * shares, STRENGTHS)
     model = problem.model
     names = (model.criteria[model.limits[i].criterion].name for group in stalled for i in group)
     return Feedback(mixture, tuple(dict.fromkeys(names)), tuple(spare))

@@ -3,12 +3,12 @@
 The source holds row numbers and our own operators alone, never a name or text of the user's.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 
 from fpa.engine.compiled.workspace import STRIDE
 from fpa.spec.expression import COMPARISONS, Expr, symbol, walk
 
-Assignments = Sequence[tuple[int, Expr]]
+Assignments = Mapping[int, Expr]
 
 _TEMPLATES = {
     "neg": "-{0}",
@@ -22,7 +22,6 @@ _TEMPLATES = {
     "max": "select(({0} > {1}) | ({0} != {0}), {0}, {1})",
     "where": "select({0} != 0.0, {1}, {2})",
 }
-_MAX_UNROLLED_POWER = 100
 
 
 def row(index: int) -> Expr:
@@ -49,7 +48,7 @@ def _loop(assignments: Assignments, prefix: str) -> list[str]:
     variable: dict[Expr, str] = {}
     by_code: dict[str, str] = {}
     varying: set[Expr] = set()
-    for node in walk(*(value for _, value in assignments)):
+    for node in walk(*assignments.values()):
         if node.name.startswith("row:") or any(arg in varying for arg in node.args):
             varying.add(node)
         code = _code(node, [variable[arg] for arg in node.args])
@@ -57,7 +56,9 @@ def _loop(assignments: Assignments, prefix: str) -> list[str]:
             by_code[code] = f"{prefix}{len(by_code)}"
             (per_lane if node in varying else once).append(f"{by_code[code]} = {code}")
         variable[node] = by_code[code]
-    per_lane += [f"work[i + {index * STRIDE}] = {variable[value]}" for index, value in assignments]
+    per_lane += [
+        f"work[i + {index * STRIDE}] = {variable[value]}" for index, value in assignments.items()
+    ]
     return [*once, "for i in range(lanes):", *(f"    {line}" for line in per_lane)]
 
 
@@ -67,14 +68,4 @@ def _code(node: Expr, args: list[str]) -> str:
     if node.op == "name":
         kind, index = node.name.split(":")
         return f"work[i + {int(index) * STRIDE}]" if kind == "row" else f"scalars[{int(index)}]"
-    if node.op == "^" and is_unrolled(node.args[1]):
-        whole, half = divmod(abs(node.args[1].value), 1)
-        power = f"{args[0]} ** {int(whole)}" + (f" * math.sqrt({args[0]})" if half else "")
-        return power if node.args[1].value >= 0 else f"1.0 / ({power})"
     return _TEMPLATES[node.op].format(*args)
-
-
-def is_unrolled(power: Expr) -> bool:
-    """Whole and half powers become products and roots, which vectorise; pow does not."""
-    small = power.is_number() and abs(power.value) <= _MAX_UNROLLED_POWER
-    return small and (2 * power.value).is_integer()

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -71,18 +72,15 @@ class CompiledEngine:
         assert limit.shape == step.shape == (paths,)
         assert ((limit >= 0) & (limit < program.limits)).all()
         assert ((step >= 0) & (step <= model.grid.steps)).all()
-        per_lane = (int(step.max()) * (4 * self.substeps + 1) + 1) * program.states
+        per_lane = (int(step.max()) * (program.passes * self.substeps + 1) + 1) * program.states
         if per_lane > MAX_TAPE_NUMBERS:
             raise InputError("a gradient would need more than 4 GB", "Use `method: subset`.")
         lanes = min(paths, ws.LANES, max(1, TAPE_NUMBERS // per_lane // 8 * 8))
-        job = self._setup(u, model.drives(u)).job(program.rows_with_adjoint) | {
+        job: dict[str, Any] = self._setup(u, model.drives(u)).job(2 * program.rows) | {
             "backward": program_address(program.backward_source),
             "tape": np.empty(per_lane * lanes),
             "tape_lanes": lanes,
-            "seed_row": program.seed_row,
-            "adjoint_row": program.adjoint_row,
-            "adjoint_rows": program.rows_with_adjoint - program.adjoint_row,
-            "drive_adjoint_row": program.drive_adjoint_row,
+            "twins": program.rows,
             "target_limit": np.ascontiguousarray(limit, np.int64),
             "target_step": np.ascontiguousarray(step, np.int64),
             "value": np.empty(paths),
@@ -93,8 +91,9 @@ class CompiledEngine:
             gradient = model.through_drives(u, job["gradient"])
             if len(model.parameters):
                 formulas = [*model.initial, *program.random_coefficients]
-                of_initial = job["table"][program.adjoint_row :][: program.states]
-                adjoints = np.vstack([of_initial, job["table"][program.coefficient_adjoint_row :]])
+                twins = job["table"][program.rows :]
+                of_initial = twins[program.state_row :][: program.states]
+                adjoints = np.vstack([of_initial, twins[program.coefficient_row :]])
                 gradient[:, : len(model.parameters)] = model.through_parameters(
                     u, formulas, adjoints[: len(formulas)]
                 )
@@ -161,7 +160,9 @@ class CompiledEngine:
     @cached_property
     def _scalars(self) -> Floats:
         fixed = evaluate(self.program.fixed_coefficients, self.model.constants)
-        return np.concatenate([np.zeros(ws.KERNEL_SCALARS), fixed])
+        scalars = np.concatenate([np.zeros(ws.KERNEL_SCALARS), fixed])
+        scalars[ws.DT], scalars[ws.SPAN] = self.model.grid.dt, 1 / self.substeps
+        return scalars
 
     def _setup(self, u: Floats, drives: Floats) -> Setup:
         model, program = self.model, self.program
@@ -171,13 +172,12 @@ class CompiledEngine:
             target[:] = value
         if drives.dtype != float or drives.strides[2] != 8:
             drives = np.ascontiguousarray(drives, float)
-        counts = ("states", "channels", "limits", "has_jumps")
-        rows = ("state_row", "start_row", "sum_row", "drive_row", "excess_row")
+        counts = ("states", "channels", "limits", "passes", "has_jumps")
+        rows = ("state_row", "drive_row", "excess_row")
         fields = {name: getattr(program, name) for name in (*counts, *rows)} | {
             "program": program_address(program.forward_source),
             "scalars": self._scalars.copy(),
             "paths": len(u),
-            "dt": model.grid.dt,
             "steps": model.grid.steps,
             "substeps": self.substeps,
             "white": self.white_channels.astype(np.int64),

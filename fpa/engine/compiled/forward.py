@@ -52,15 +52,21 @@ def run_forward(
     """
     program, paths, steps = setup.program, setup.fields["paths"], setup.fields["steps"]
     laws, levels = 0 if steering is None else len(steering.onsets), len(watch.levels)
+    components = 0 if steering is None else laws * len(steering.strengths)
     rows = ws.Rows(program.rows)
-    own = {
-        name: rows.take() for name in ("next", "passed", "path", "component", "onset", "exponent")
+    own = {name: rows.take() for name in ("next", "passed", "path", "component", "onset")}
+    own |= {"sums": rows.take(2)}
+    own |= {
+        "peak": rows.take(program.limits),
+        "random": rows.take(4),
+        "ratio": rows.take(components),
     }
-    own |= {"peak": rows.take(program.limits), "random": rows.take(4), "ratio": rows.take(laws)}
     own |= {"spare": rows.take(program.channels), "shift": rows.take(laws * program.channels)}
     checked = np.zeros(steps + 1, np.int64)
     checked[watch.steps] = 1
-    job = setup.job(rows.used) | {f"{name}_row": index for name, index in own.items()}
+    job: dict[str, Any] = setup.job(rows.used) | {
+        f"{name}_row": index for name, index in own.items()
+    }
     job |= {
         "health_row": program.health_row,
         "checked": checked,
@@ -71,7 +77,7 @@ def run_forward(
         "stops": stops,
         "event_step": np.full((paths, levels), SAFE, np.int64),
         "event_limit": np.zeros((paths, levels), np.int64),
-        "event_ratio": np.zeros((paths, levels, laws)),
+        "event_ratio": np.zeros((paths, levels, components)),
         "recorded": len(recorded),
         "recorded_rows": np.array(recorded, np.int64),
         "record": np.full((paths, len(recorded), steps + 1), np.nan),
@@ -84,12 +90,13 @@ def run_forward(
     table[own["path"]].view(np.int64)[:] = np.arange(paths)
     if starts is not None:
         table[own["random"] :][:4].view(np.uint64)[:] = starts.generators
-        table[own["component"]], table[own["onset"]] = starts.law, starts.onset
+        table[own["component"]], table[own["onset"]] = starts.component, starts.onset
     if steering is not None:
         features = len(program.feature_names)
         assert steering.gains.shape == (steps, laws, program.channels, features + 1)
         assert steering.onsets.shape == (laws, steps)
-        job |= {"components": laws, "features": features}
+        job |= {"laws": laws, "features": features, "strengths": len(steering.strengths)}
+        job["strength_values"] = np.array(steering.strengths, float)
         job |= {
             key: np.ascontiguousarray(getattr(steering, key), float) for key in ("gains", "onsets")
         }

@@ -16,33 +16,33 @@ BLOWN_UP = 1e150
 MAX_RATIO = 1e300
 
 # The operations of a generated program.
-JUMP, STAGE, OBSERVE, FEATURES = range(4)
+JUMP, PASS, OBSERVE, FEATURES = range(4)
 
 # The scalars that a kernel sets for a program; the model's fixed coefficients follow them.
-TIME, PHASE, WEIGHT, ADVANCE, IS_FIRST, IS_LAST, KERNEL_SCALARS = range(7)
+# SPAN is a substep as a fraction of DT, and ORDER the stage when a pass is a single one.
+TIME, PHASE, ORDER, DT, SPAN, KERNEL_SCALARS = range(6)
 
 # A job holds counts, row numbers, and the addresses of arrays.
 _MODEL_FIELDS = """
-    program scalars work table rows paths steps substeps has_jumps
-    states state_row start_row sum_row channels drive_row white
+    program scalars work table rows paths steps substeps passes has_jumps
+    states state_row channels drive_row white
     drives path_stride channel_stride
 """
 _SIMULATE_FIELDS = """
     limits excess_row health_row checked last_step scales peak_row
     levels level_values stops next_row passed_row path_row event_step event_limit event_ratio
     draws random_row spare_row
-    components features gains onsets component_row onset_row ratio_row shift_row
-    exponent_row recorded recorded_rows record
+    laws strengths strength_values features gains onsets component_row onset_row ratio_row shift_row
+    sums_row recorded recorded_rows record
 """
 _ADJOINT_FIELDS = """
-    backward tape tape_lanes limits excess_row seed_row adjoint_row adjoint_rows drive_adjoint_row
+    backward tape tape_lanes limits excess_row twins
     target_limit target_step value gradient
 """
 
 
 def _job(*groups: str) -> np.dtype[np.void]:
-    whole = [(name, np.int64) for group in groups for name in group.split()]
-    return np.dtype([("dt", np.float64), *whole])
+    return np.dtype([(name, np.int64) for group in groups for name in group.split()])
 
 
 SIMULATE_JOB = _job(_MODEL_FIELDS, _SIMULATE_FIELDS)

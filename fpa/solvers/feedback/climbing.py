@@ -54,8 +54,8 @@ class Climber:
         self.size = int(max(128, min(2048, 640 + 128 * (unknowns // 20), problem.meter.left / 25)))
         gains = np.zeros((steps, len(model.channels), self.features))
         idle = Law(gains, even_onsets(steps, self.horizon), np.zeros(len(model.parameters)))
-        self.unsteered = Mixture((idle,), np.ones(1))
-        self.abandoned: list[Law] = []
+        self.unsteered = Mixture((idle,), np.ones(1), {1.0: 1.0})
+        self.trail: list[Law] = []  # the laws for the lower levels of the latest climb
 
     def climb(
         self, survey: Starts, peak: Floats, scales: Floats, floor: float, guess: Law | None
@@ -64,6 +64,7 @@ class Climber:
 
         `peak` belongs to the unsteered `survey`. Climbing ends early below the `floor`.
         """
+        self.trail = []
         level = min(0.0, float(np.quantile(peak, 1 - FIRST_FRACTION, method="lower")))
         passed = np.flatnonzero(peak > level)
         if len(passed) < 2:
@@ -71,6 +72,7 @@ class Climber:
         probability = len(passed) / len(peak)
         rung = Rung(self.unsteered, survey.take(passed), level, np.ones(len(passed)), probability)
         law = guess or self._refitted(self.unsteered.laws[0], rung, scales)
+        self.trail.append(law)
         stale, finals, evidence = 0, 0, 0.0
         for number in range(MAX_ROUNDS):
             self.context.report(f"feedback_is: learning, round {number + 1}", None)
@@ -80,6 +82,7 @@ class Climber:
             refitted = self._refitted(law, rung, scales)
             if rung.level < 0:
                 law, probability = refitted, rung.probability
+                self.trail.append(law)
                 stale = stale + 1 if rung.level <= level else 0
                 if stale == PATIENCE or (probability <= floor and stale == 0):
                     break
@@ -93,12 +96,10 @@ class Climber:
                 if evidence >= ENOUGH_TO_STOP * self.size or finals >= allowed:
                     return law, probability
             level = rung.level
-        if not finals:
-            self.abandoned.append(law)
         return (law if finals else None), probability
 
     def _round(self, law: Law, level: float, scales: Floats, number: int) -> Rung:
-        mixture = Mixture(tuple(map(law.weakened, STRENGTHS)), np.array([*STRENGTHS.values()]))
+        mixture = Mixture((law,), np.ones(1), STRENGTHS)
         rng = self.context.rng(int(np.flatnonzero(scales)[0]), number)
         starts = mixture.starts(self.engine, rng, self.size)
         self.problem.meter.charge(len(starts))

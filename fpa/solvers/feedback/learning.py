@@ -15,6 +15,7 @@ from fpa.solvers.method import NoAnswer
 
 OWN_LAWS = 4  # further limits share a law for each sign
 NEGLIGIBLE = 1e-4  # of the likeliest way to fail
+WAYPOINTS = 3  # laws kept from each climb, for sweeps to lower barriers
 
 
 @dataclass(frozen=True)
@@ -27,7 +28,7 @@ class Learned:
 def learn(
     problem: Problem, context: Context
 ) -> tuple[list[Learned], list[tuple[int, ...]], list[Law]]:
-    """The laws, the groups of limits neither reached nor ruled out, and the laws left half-way."""
+    """The laws, the groups of limits neither reached nor ruled out, and laws for lower levels."""
     engine = problem.streaming
     assert engine is not None
     climber = Climber(problem, engine, context)
@@ -38,6 +39,7 @@ def learn(
     scales = limit_scales(problem, peaks)
     learned: list[Learned] = []
     stalled: list[tuple[int, ...]] = []
+    trails: dict[tuple[int, ...], list[Law]] = {}
     for group in _groups(problem, peaks):
         watched = np.where(np.isin(np.arange(problem.limits), group), scales, 0.0)
         twin = next((known for known in learned if _are_twins(problem, known.limits, group)), None)
@@ -49,6 +51,8 @@ def learn(
             floor,
             guess=twin.law.mirrored() if twin else None,
         )
+        mirrored = [each.mirrored() for each in trails[twin.limits]] if twin else []
+        trails[group] = _spaced([*mirrored, *climber.trail[bool(twin) :]])
         if law is not None:
             learned.append(Learned(law, probability, group))
         elif probability > floor:
@@ -58,7 +62,12 @@ def learn(
             "No feedback law led to failure. Check that the barrier can be reached, or use "
             "`method: subset`."
         )
-    return learned, stalled, climber.abandoned
+    return learned, stalled, [law for trail in trails.values() for law in trail]
+
+
+def _spaced(laws: list[Law]) -> list[Law]:
+    count = min(WAYPOINTS, len(laws))
+    return [laws[(2 * i + 1) * len(laws) // (2 * count)] for i in range(count)]
 
 
 def _groups(problem: Problem, peaks: Floats) -> list[tuple[int, ...]]:

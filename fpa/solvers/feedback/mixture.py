@@ -24,9 +24,6 @@ class Law:
         gains[..., -1] *= -1
         return replace(self, gains=gains)
 
-    def weakened(self, factor: float) -> "Law":
-        return replace(self, gains=factor * self.gains)
-
     def towards(self, other: "Law", fraction: float) -> "Law":
         pairs = zip(vars(self).values(), vars(other).values(), strict=True)
         return Law(*(mine + fraction * (theirs - mine) for mine, theirs in pairs))
@@ -38,6 +35,7 @@ class Mixture:
 
     laws: tuple[Law, ...]
     shares: Floats
+    strengths: dict[float, float]  # factors on the gains, and how each law's share is divided
 
     @property
     def plain_share(self) -> float:
@@ -46,14 +44,18 @@ class Mixture:
     @cached_property
     def steering(self) -> Steering:
         gains = np.stack([law.gains for law in self.laws], axis=1)
-        return Steering(gains, np.array([law.onsets for law in self.laws]))
+        return Steering(gains, np.array([law.onsets for law in self.laws]), (*self.strengths,))
+
+    @property
+    def _component_shares(self) -> Floats:
+        return np.outer(self.shares, [*self.strengths.values()]).ravel()
 
     def starts(self, engine: Streaming, rng: np.random.Generator, count: int) -> Starts:
         starts = engine.starts(rng, count)
-        chosen = self.shares.cumsum().searchsorted(rng.random(count), side="right")
+        chosen = self._component_shares.cumsum().searchsorted(rng.random(count), side="right")
         for index, law in enumerate(self.laws):
-            own = np.flatnonzero(chosen == index)
-            starts.law[own] = index
+            own = np.flatnonzero(chosen // len(self.strengths) == index)
+            starts.component[own] = chosen[own]
             starts.onset[own] = rng.choice(len(law.onsets), len(own), p=law.onsets)
             starts.static[own, : len(law.shift)] += law.shift
         return starts
@@ -68,6 +70,7 @@ class Mixture:
         onsets = np.pad(self.steering.onsets, ((0, 0), (0, 1)))
         later = onsets[:, ::-1].cumsum(axis=1)[:, ::-1].T
         with np.errstate(over="ignore", divide="ignore"):
-            by_law = (passages.ratio + later[passages.step]) * np.exp(moved)[:, None]
-            weights = 1 / (self.plain_share + by_law @ self.shares)
+            ratio = passages.ratio.reshape(*passages.step.shape, len(self.laws), -1)
+            by_law = ratio @ np.array([*self.strengths.values()]) + later[passages.step]
+            weights = 1 / (self.plain_share + (by_law * np.exp(moved)[:, None]) @ self.shares)
         return np.where(passages.step == SAFE, 0.0, weights)

@@ -19,7 +19,7 @@ from fpa.solvers.sampling.streamed import streamed_levels
 from fpa.solvers.subset import Population, Subset
 from fpa.solvers.subset import prepare as prepare_subset
 
-SPARE_SHARE = 0.2
+SPARE_SHARE = 0.35
 
 
 @dataclass(frozen=True)
@@ -88,12 +88,13 @@ class SharedFeedback(Feedback):
 
 
 def _widened(sampler: Feedback) -> Mixture:
-    """A way to fail that is negligible at the rarest barrier can govern a lower one."""
+    """Lower barriers are passed in more ways, some of them negligible at the rarest."""
     mixture, spare = sampler.mixture, sampler.spare
     if not spare:
         return mixture
     extra = np.full(len(spare), SPARE_SHARE * mixture.shares.sum() / len(spare))
-    return Mixture((*mixture.laws, *spare), np.append((1 - SPARE_SHARE) * mixture.shares, extra))
+    shares = np.append((1 - SPARE_SHARE) * mixture.shares, extra)
+    return replace(mixture, laws=(*mixture.laws, *spare), shares=shares)
 
 
 @dataclass(frozen=True)

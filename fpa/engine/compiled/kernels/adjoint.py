@@ -1,14 +1,13 @@
-"""The discrete adjoint: a forward pass that tapes every stage, then the same pass reversed."""
+"""The discrete adjoint: a forward pass that tapes every state, then the same pass reversed."""
 
 from fpa.engine.compiled import workspace as ws
-from fpa.engine.compiled.kernels.primitives import Job, float_row, floats, ints, kernel, run
+from fpa.engine.compiled.kernels.primitives import Job, float_row, floats, ints, kernel
 from fpa.engine.compiled.kernels.stepping import (
     is_silent,
     load_block,
     padded,
     run_at,
-    run_stage,
-    set_stage,
+    run_pass,
 )
 
 
@@ -31,32 +30,31 @@ def adjoint(job: Job) -> None:
 
 @kernel
 def _forward(job: Job, first: int, lanes: int, last_step: int) -> None:
-    """A step's tape holds the state at its start, then the input of each stage."""
-    slots, width = 4 * job.substeps + 1, padded(lanes)
+    """A step's tape holds the state at its start, then the input of each pass."""
+    slots, width = job.passes * job.substeps + 1, padded(lanes)
     for step in range(last_step):
         _load_drives(job, step, first, lanes)
         _push(job, step * slots, lanes)
         if job.has_jumps:
             run_at(job, job.program, ws.JUMP, step, width)
-        for stage in range(slots - 1):
-            _push(job, step * slots + 1 + stage, lanes)
-            run_stage(job, step, stage, width)
+        for substep in range(job.substeps):
+            for order in range(job.passes):
+                _push(job, step * slots + 1 + substep * job.passes + order, lanes)
+                run_pass(job, job.program, step, substep, order, width)
     _push(job, last_step * slots, lanes)
 
 
 @kernel
 def _backward(job: Job, first: int, lanes: int, last_step: int) -> None:
-    slots, width = 4 * job.substeps + 1, padded(lanes)
-    for back in range(last_step + 1):
-        step = last_step - 1 - back
+    slots, width = job.passes * job.substeps + 1, padded(lanes)
+    for step in range(last_step - 1, -2, -1):
         _load_drives(job, step, first, lanes)
         _seed(job, step + 1, first, lanes)
         if step >= 0:
-            for later in range(slots - 1):
-                stage = slots - 2 - later
-                _pop(job, step * slots + 1 + stage, lanes)
-                set_stage(job, step, stage)
-                run(job.backward, ws.STAGE, (job.scalars, job.work), width)
+            for substep in range(job.substeps - 1, -1, -1):
+                for order in range(job.passes - 1, -1, -1):
+                    _pop(job, step * slots + 1 + substep * job.passes + order, lanes)
+                    run_pass(job, job.backward, step, substep, order, width)
             _pop(job, step * slots, lanes)
             if job.has_jumps:
                 run_at(job, job.backward, ws.JUMP, step, width)
@@ -75,13 +73,11 @@ def _seed(job: Job, step: int, first: int, lanes: int) -> None:
     run_at(job, job.program, ws.OBSERVE, step, lanes)
     for i in range(lanes):
         if target_step[i] == step:
-            for index in range(job.adjoint_rows):
-                float_row(job.work, job.adjoint_row + index)[i] = 0.0
-            float_row(job.work, job.seed_row + target_limit[i])[i] = 1.0
+            for index in range(job.twins):
+                float_row(job.work, job.twins + index)[i] = 0.0
+            float_row(job.work, job.twins + job.excess_row + target_limit[i])[i] = 1.0
             floats(job.value, first)[i] = float_row(job.work, job.excess_row + target_limit[i])[i]
     run_at(job, job.backward, ws.OBSERVE, step, lanes)
-    for i in range(lanes):
-        float_row(job.work, job.seed_row + target_limit[i])[i] = 0.0
 
 
 @kernel
@@ -99,7 +95,7 @@ def _load_drives(job: Job, step: int, first: int, lanes: int) -> None:
 def _store_gradient(job: Job, step: int, first: int, lanes: int) -> None:
     stride, target_step = job.channels * job.steps, ints(job.target_step, first)
     for channel in range(job.channels):
-        source = float_row(job.work, job.drive_adjoint_row + channel)
+        source = float_row(job.work, job.twins + job.drive_row + channel)
         target = floats(job.gradient, first * stride + channel * job.steps + max(step, 0))
         for i in range(lanes):
             if step < target_step[i] and not is_silent(job, channel, step):

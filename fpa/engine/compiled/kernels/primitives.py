@@ -25,7 +25,7 @@ class Pointer(Protocol[Item]):
 
 def kernel(function: Function) -> Function:
     # Full fastmath would assume that there is no NaN, and hide diverged paths.
-    options = {"fastmath": {"contract", "arcp"}, "error_model": "numpy", "forceinline": True}
+    options = {"fastmath": {"contract", "arcp"}, "error_model": "numpy"}
     return cast(Function, njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **options)(function))
 
 

@@ -13,7 +13,7 @@ from fpa.engine.compiled.kernels.primitives import (
     select,
 )
 from fpa.engine.compiled.kernels.steering import draw_noise, steer
-from fpa.engine.compiled.kernels.stepping import is_silent, load_block, padded, run_at, run_stage
+from fpa.engine.compiled.kernels.stepping import is_silent, load_block, padded, run_at, run_pass
 
 
 @kernel
@@ -29,7 +29,7 @@ def simulate(job: Job) -> None:
             if step >= 0:
                 _advance(job, step, width)
             run_at(job, job.program, ws.OBSERVE, step + 1, width)
-            if job.components:
+            if job.laws:
                 run_at(job, job.program, ws.FEATURES, step + 1, width)
             _record(job, step + 1, lanes)
             if _has_events(job, step + 1, lanes) or step + 1 == job.last_step:
@@ -56,8 +56,9 @@ def _advance(job: Job, step: int, lanes: int) -> None:
         steer(job, step, lanes)
     if job.has_jumps:
         run_at(job, job.program, ws.JUMP, step, lanes)
-    for stage in range(4 * job.substeps):
-        run_stage(job, step, stage, lanes)
+    for substep in range(job.substeps):
+        for order in range(job.passes):
+            run_pass(job, job.program, step, substep, order, lanes)
 
 
 @kernel
@@ -124,6 +125,7 @@ def _note_event(job: Job, lane: int, step: int, limit: int) -> None:
     event = path * job.levels + level
     ints(job.event_step, 0)[event] = step
     ints(job.event_limit, 0)[event] = limit
-    for component in range(job.components):
+    components = job.laws * job.strengths
+    for component in range(components):
         ratio = float_row(job.work, job.ratio_row + component)[lane]
-        floats(job.event_ratio, event * job.components)[component] = ratio
+        floats(job.event_ratio, event * components)[component] = ratio

@@ -4,6 +4,7 @@ from fpa.engine.compiled.kernels.elementary import exp
 from fpa.engine.compiled.kernels.normals import normal_pairs
 from fpa.engine.compiled.kernels.primitives import (
     Job,
+    Pointer,
     float_row,
     floats,
     int_row,
@@ -33,43 +34,57 @@ def draw_noise(job: Job, step: int, lanes: int) -> None:
 def steer(job: Job, step: int, lanes: int) -> None:
     """Shift each path's noise by its own law, then update its likelihood under every law."""
     chosen, onset = float_row(job.work, job.component_row), float_row(job.work, job.onset_row)
-    for component in range(job.components):
+    for law in range(job.laws):
         for channel in range(job.channels):
-            law = component * job.channels + channel
-            gains = floats(
-                job.gains, (step * job.components * job.channels + law) * (job.features + 1)
-            )
-            shift, constant = float_row(job.work, job.shift_row + law), gains[job.features]
-            for i in range(lanes):
-                shift[i] = constant
-            for index in range(job.features):
-                feature, gain = float_row(job.work, job.state_row + index), gains[index]
-                if gain != 0.0:
-                    for i in range(lanes):
-                        shift[i] += gain * feature[i]
+            shift = float_row(job.work, job.shift_row + law * job.channels + channel)
+            offset = ((step * job.laws + law) * job.channels + channel) * (job.features + 1)
+            _apply_gains(job, floats(job.gains, offset), shift, lanes)
             drive = float_row(job.work, job.drive_row + channel)
-            for i in range(lanes):
-                shift[i] = select(shift[i] < MAX_SHIFT, shift[i], MAX_SHIFT)
-                shift[i] = select(shift[i] > -MAX_SHIFT, shift[i], -MAX_SHIFT)
-                drive[i] += select(
-                    (chosen[i] == float(component)) & (onset[i] <= float(step)), shift[i], 0.0
-                )
-    _update_ratios(job, step, lanes)
+            for index in range(job.strengths):
+                strength = floats(job.strength_values, 0)[index]
+                component = float(law * job.strengths + index)
+                for i in range(lanes):
+                    is_on = (chosen[i] == component) & (onset[i] <= float(step))
+                    drive[i] += select(is_on, strength * shift[i], 0.0)
+    for law in range(job.laws):
+        _update_ratios(job, law, step, lanes)
 
 
 @kernel
-def _update_ratios(job: Job, step: int, lanes: int) -> None:
-    exponent = float_row(job.work, job.exponent_row)
-    for component in range(job.components):
+def _apply_gains(job: Job, gains: Pointer[float], shift: Pointer[float], lanes: int) -> None:
+    """Four features to a pass over the lanes. Beyond the last, its row stands in with no gain."""
+    last = job.features - 1
+    constant = gains[job.features]
+    for i in range(lanes):
+        shift[i] = constant
+    for first in range(0, job.features, 4):
+        a, gain_a = float_row(job.work, job.state_row + first), gains[first]
+        b = float_row(job.work, job.state_row + min(first + 1, last))
+        c = float_row(job.work, job.state_row + min(first + 2, last))
+        d = float_row(job.work, job.state_row + min(first + 3, last))
+        gain_b = gains[first + 1] if first + 1 <= last else 0.0
+        gain_c = gains[first + 2] if first + 2 <= last else 0.0
+        gain_d = gains[first + 3] if first + 3 <= last else 0.0
         for i in range(lanes):
-            exponent[i] = 0.0
-        for channel in range(job.channels):
-            shift = float_row(job.work, job.shift_row + component * job.channels + channel)
-            drive = float_row(job.work, job.drive_row + channel)
-            for i in range(lanes):
-                exponent[i] += shift[i] * (drive[i] - 0.5 * shift[i])
-        ratio = float_row(job.work, job.ratio_row + component)
-        onset_here = floats(job.onsets, component * job.steps)[step]
+            shift[i] += gain_a * a[i] + gain_b * b[i] + gain_c * c[i] + gain_d * d[i]
+    for i in range(lanes):
+        below = select(shift[i] < MAX_SHIFT, shift[i], MAX_SHIFT)
+        shift[i] = select(below > -MAX_SHIFT, below, -MAX_SHIFT)
+
+
+@kernel
+def _update_ratios(job: Job, law: int, step: int, lanes: int) -> None:
+    along, square = float_row(job.work, job.sums_row), float_row(job.work, job.sums_row + 1)
+    for channel in range(job.channels):
+        shift = float_row(job.work, job.shift_row + law * job.channels + channel)
+        drive = float_row(job.work, job.drive_row + channel)
         for i in range(lanes):
-            grown = (ratio[i] + onset_here) * exp(exponent[i])
+            along[i] = select(channel > 0, along[i], 0.0) + shift[i] * drive[i]
+            square[i] = select(channel > 0, square[i], 0.0) + shift[i] * shift[i]
+    onset_here = floats(job.onsets, law * job.steps)[step]
+    for index in range(job.strengths):
+        strength = floats(job.strength_values, 0)[index]
+        ratio = float_row(job.work, job.ratio_row + law * job.strengths + index)
+        for i in range(lanes):
+            grown = (ratio[i] + onset_here) * exp(strength * (along[i] - strength / 2 * square[i]))
             ratio[i] = select(grown < MAX_RATIO, grown, MAX_RATIO)
