@@ -97,7 +97,7 @@ def _effect(coarse: Floats, fine: Floats, resting: Floats, scale: float) -> floa
     """The relative change in probability, from the change in the peaks.
 
     A peak that is off by a fraction d of its way to the barrier moves a probability of index
-    beta by about d beta^2. Paths that hover at a separatrix amplify any error, so a few are trimmed.
+    beta by about d beta^2. Paths at a separatrix amplify any error, so a few are trimmed.
     """
     if (~np.isfinite(coarse.max(axis=1)) & (fine.max(axis=1) <= 0)).any():
         return math.inf
