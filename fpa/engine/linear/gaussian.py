@@ -7,6 +7,7 @@ from typing import Protocol
 import numpy as np
 
 from fpa.engine.base import chunks
+from fpa.engine.linear.stationary import stationary_moments
 from fpa.model.arrays import Floats, Ints
 from fpa.model.model import Model
 
@@ -80,6 +81,10 @@ class GaussianForm:
         variance, lagged = self._operator.white_moments()
         for source, span in zip(model.sources, model.spans, strict=True):
             if all(channel.white for channel in source.channels):
+                continue
+            maps = self._operator.influence, self._operator.deviation
+            if quick := stationary_moments(model, source, len(variance), *maps):
+                variance, lagged = variance + quick[0], lagged + quick[1]
                 continue
             for part in chunks(source.size, variance.size + model.dimension):
                 basis = np.eye(part.stop - part.start, model.dimension, span.start + part.start)

@@ -26,7 +26,7 @@ from fpa.model.processes.sampled import (
     sample_times,
     sampled_load,
 )
-from fpa.model.processes.translation import TOLERATED_MISFIT, Translation, underlying_process
+from fpa.model.processes.translation import Translation, underlying_process
 from fpa.model.scope import Scope
 from fpa.spec.errors import InputError, under
 from fpa.spec.expression import number
@@ -35,7 +35,7 @@ from fpa.spec.loads import inputs as spec
 MAX_STEPS = 100_000
 MAX_KNOTS = 1000
 LEAST_CARRIED = 0.01
-WORST_MISFIT = 0.1
+TOLERATED_MISFIT, WORST_MISFIT = 0.002, 0.1  # in a correlation coefficient
 
 
 @dataclass(frozen=True)

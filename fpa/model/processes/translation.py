@@ -18,7 +18,7 @@ from fpa.model.processes.covariance import (
 from fpa.model.processes.sampled import Process
 from fpa.spec.errors import InputError
 
-TOLERATED_MISFIT = 0.01  # of a correlation coefficient
+CLOSE_ENOUGH = 1e-4  # in a correlation coefficient; a longer embedding costs more variables
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,4 +57,4 @@ def underlying_process(target: Correlations, nataf: Nataf, points: int) -> tuple
     with suppress(InputError):
         return with_misfit(stationary_process(normal, points))
     attempts = [with_misfit(process) for process, _ in embeddings(normal, points)]
-    return min(attempts, key=lambda attempt: max(attempt[1], TOLERATED_MISFIT))
+    return min(attempts, key=lambda attempt: max(attempt[1], CLOSE_ENOUGH))
