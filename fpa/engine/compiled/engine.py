@@ -122,7 +122,7 @@ class CompiledEngine:
         passages, record = run_forward(
             setup, watch, starts=starts, steering=steering, recorded=recorded, stops=True
         )
-        record[~np.isfinite(record)] = 0.0
+        np.copyto(record, 0.0, where=np.isnan(record))
         return passages, record[:, : program.channels, 1:], record[:, program.channels :, :-1]
 
     def variables(self, starts: Starts, drives: Floats) -> Floats:

@@ -114,8 +114,8 @@ class Climber:
 
     def _refitted(self, law: Law, rung: Rung, scales: Floats) -> Law:
         """The kernel keeps no histories, so the paths that matter are run again."""
-        weight = _tempered(rung.weight)
-        kept = _heaviest(weight, MAX_ELITE_NUMBERS // (self.features * self.problem.grid.steps))
+        room = MAX_ELITE_NUMBERS // (self.features * self.problem.grid.steps)
+        kept, weight = _thinned(_tempered(rung.weight), max(32, min(room, self.size // 3)))
         starts = rung.starts.take(kept)
         self.problem.meter.charge(len(starts))
         watch = Watch(self.problem.steps, scales, np.array([rung.level]))
@@ -123,7 +123,7 @@ class Climber:
         end = np.where(passages.step[:, 0] == SAFE, 0, passages.step[:, 0])
         white = self.engine.white_channels
         parameters = starts.static[:, : len(law.shift)]
-        elite = Elite.of(drives[:, white], features, end, weight[kept], parameters)
+        elite = Elite.of(drives[:, white], features, end, weight, parameters)
         return fitted(law, elite, white, len(self.problem.model.states), self.horizon)
 
 
@@ -144,8 +144,12 @@ def _tempered(weight: Floats) -> Floats:
     return flattened
 
 
-def _heaviest(weight: Floats, room: int) -> Ints:
-    """The paths that hold all but a hundredth of the weight, thinned evenly to fit in `room`."""
-    order = np.argsort(-weight, kind="stable")
-    order = order[: weight[order].cumsum().searchsorted(0.99 * weight.sum()) + 1]
-    return order[:: -(-len(order) // max(room, 32))]
+def _thinned(weight: Floats, room: int) -> tuple[Ints, Floats]:
+    """At most `room` paths: the heavy ones as they are, the light ones standing in for several."""
+    unit = weight.sum() / room
+    for _ in range(5):
+        heavy = weight > unit
+        unit = min(unit, weight[~heavy].sum() / max(room - heavy.sum(), 1)) or unit
+    chance = np.minimum(weight / unit, 1.0)
+    kept = np.flatnonzero(np.diff(np.floor(chance.cumsum() + 0.5), prepend=0))
+    return kept, weight[kept] / chance[kept]

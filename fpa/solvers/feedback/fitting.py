@@ -7,23 +7,27 @@ regression of the noise on the features.
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fpa.engine.steering import MAX_SHIFT
 from fpa.model.arrays import Bools, Floats, Ints
 from fpa.solvers.feedback.mixture import Law
 from fpa.solvers.feedback.regression import regress
 
-ITERATIONS = 3
+ITERATIONS = 2
+SIZED_ON = 32  # paths
 EVEN_SHARE = 0.15  # of the onsets, spread over all steps so that no time goes unsampled
 SMOOTHING = 0.15  # of the onsets' own spread
+
+Singles = NDArray[np.float32]
 
 
 @dataclass(frozen=True)
 class Elite:
     """Arrays are by step first. Single precision is ample for a proposal, and twice as fast."""
 
-    noise: Floats  # (steps, paths, white channels)
-    features: Floats  # (steps, paths, features + 1), each of unit size
+    noise: Singles  # (steps, paths, white channels)
+    features: Singles  # (steps, paths, features + 1), each of unit size
     sizes: Floats  # by which the features were divided
     end: Ints  # the step at which each path reached the level
     weight: Floats  # sums to 1
@@ -33,18 +37,20 @@ class Elite:
     def of(
         cls, noise: Floats, features: Floats, end: Ints, weight: Floats, parameters: Floats
     ) -> "Elite":
-        """From arrays of (paths, rows, steps)."""
+        """From arrays of (paths, rows, steps) that are zero beyond each path's end."""
+        paths, count, _ = features.shape
         steps = max(int(end.max()), 1)
-        active = (np.arange(steps) < end[:, None])[:, None]
-        features = np.concatenate([features[..., :steps] * active, active], axis=1)
-        sizes = np.median(np.abs(features).max(axis=2), axis=0)
-        sizes = np.where(sizes > 0, sizes, 1.0)
-        features = np.clip(features / sizes[:, None], -1e3, 1e3)
-        by_step = [
-            np.ascontiguousarray(values.transpose(2, 0, 1), np.float32)
-            for values in (noise[..., :steps] * active, features)
-        ]
-        return cls(by_step[0], by_step[1], sizes, end, weight / weight.sum(), parameters)
+        sizes = np.median(np.abs(features[:SIZED_ON]).max(axis=2), axis=0)
+        sizes = np.append(np.where(sizes > 0, sizes, 1.0), 1.0)
+        scaled = np.empty((steps, paths, count + 1), np.float32)
+        with np.errstate(over="ignore"):
+            for path, history in enumerate(features):
+                np.divide(history[:, :steps].T, sizes[:-1], out=scaled[:, path, :-1])
+        scaled[..., -1] = np.arange(steps)[:, None] < end
+        scaled[end[end < steps], np.flatnonzero(end < steps)] = 0.0
+        np.clip(scaled, -1e3, 1e3, out=scaled)
+        applied = np.ascontiguousarray(noise[..., :steps].transpose(2, 0, 1), np.float32)
+        return cls(applied, scaled, sizes, end, weight / weight.sum(), parameters)
 
     @property
     def effective(self) -> float:

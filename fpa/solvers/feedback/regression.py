@@ -44,14 +44,20 @@ def _shrunk_fit(metric: Floats, target: Floats, states: int, effective: float) -
     modes, single = np.eye(TIME_MODES), np.eye(features)
     linear = _principal_components(metric[:features, :features], single[:, [*range(states), -1]])
     for first in range(0, states + 1, GROUP):
-        fit.add(np.kron(modes[:, :1], linear[:, first : first + GROUP]))
+        fit.add(_across(modes[:, :1], linear[:, first : first + GROUP]))
     for first in range(states, features - 1, GROUP // 2):
-        fit.add(np.kron(modes[:, :1], single[:, first : first + GROUP // 2]))
-    fit.add(np.kron(modes[:, 1:], fit.coefficients[:features, None]))  # the steady law's strength
-    fit.add(np.kron(modes[:, 1:], single[:, -1:]))
+        fit.add(_across(modes[:, :1], single[:, first : first + GROUP // 2]))
+    fit.add(_across(modes[:, 1:], fit.coefficients[:features, None]))  # the steady law's strength
+    fit.add(_across(modes[:, 1:], single[:, -1:]))
     for mode in range(1, TIME_MODES):
-        fit.add(np.kron(modes[:, mode : mode + 1], linear[:, : 2 * GROUP]))
+        fit.add(_across(modes[:, mode : mode + 1], linear[:, : 2 * GROUP]))
     return fit.coefficients
+
+
+def _across(modes: Floats, features: Floats) -> Floats:
+    """Each time mode with each direction in the features: their Kronecker product."""
+    product: Floats = np.einsum("ma,fb->mfab", modes, features)
+    return product.reshape(len(modes) * len(features), -1)
 
 
 def _principal_components(metric: Floats, directions: Floats) -> Floats:
