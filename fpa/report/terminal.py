@@ -13,7 +13,7 @@ _SHARES = 8
 
 def render(result: Result | Sweep) -> str:
     """The summary of a run or a sweep, without a final newline."""
-    return _join(_blocks(result.provenance.name, result))
+    return joined(_blocks(result.provenance.name, result))
 
 
 def render_several(results: Sequence[Labelled]) -> str:
@@ -21,29 +21,29 @@ def render_several(results: Sequence[Labelled]) -> str:
     runs = [(label, result) for label, result in results if isinstance(result, Result)]
     blocks = [_table(tables.comparison(runs))] if runs else []
     warnings = [f"({label}) {text}" for label, run in runs for text in run.answer.warnings]
-    blocks.append(_remarks("Warning", warnings))
+    blocks.append(remark_lines("Warning", warnings))
     for label, result in results:
         if isinstance(result, Sweep):
             blocks += _blocks(label, result)
-    return _join(blocks)
+    return joined(blocks)
 
 
 def _blocks(title: str, result: Result | Sweep) -> list[list[str]]:
-    heading = [_safe(title)] if title else []
-    warnings = _remarks("Warning", tables.warnings(result))
-    remarks = warnings + _remarks("Note", tables.notes(result))
+    heading = [safe(title)] if title else []
+    warnings = remark_lines("Warning", tables.warnings(result))
+    remarks = warnings + remark_lines("Note", tables.notes(result))
     if isinstance(result, Sweep):
-        design = [_safe(wording.design(result, result.design))] if result.design else []
+        design = [safe(wording.design(result, result.design))] if result.design else []
         points = _table(tables.sweep_points(result))
         return [heading + points, [*design, f"In all {tables.cost(result)}."], remarks]
     answer = result.answer
     shares = tables.shares(answer, _SHARES)
     return [
-        heading + _columns(_headline(result)),
+        heading + columns(_headline(result)),
         remarks,
         *map(_table, tables.along_time(answer)),
         _table(shares) if shares else [],
-        _columns(tables.details(answer)),
+        columns(tables.details(answer)),
     ]
 
 
@@ -59,17 +59,17 @@ def _headline(run: Result) -> list[tables.Fact]:
     return facts
 
 
-def _remarks(kind: str, texts: list[str]) -> list[str]:
+def remark_lines(kind: str, texts: list[str]) -> list[str]:
     # Not wrapped: the terminal does that, and a log stays searchable.
-    return [f"{kind}: {_safe(text)}" for text in texts]
+    return [f"{kind}: {safe(text)}" for text in texts]
 
 
 def _table(table: Table) -> list[str]:
-    return _columns([table.header, *table.rows]) + ([f"  {table.caption}"] if table.caption else [])
+    return columns([table.header, *table.rows]) + ([f"  {table.caption}"] if table.caption else [])
 
 
-def _columns(rows: Sequence[Sequence[str]]) -> list[str]:
-    cells = [[_safe(cell) for cell in row] for row in rows]
+def columns(rows: Sequence[Sequence[str]]) -> list[str]:
+    cells = [[safe(cell) for cell in row] for row in rows]
     widths = [max(map(_width, column)) for column in zip(*cells, strict=True)]
     return [
         "".join(
@@ -85,11 +85,11 @@ def _width(text: str) -> int:
     return len(text) + wide - sum(map(bool, map(unicodedata.combining, text)))
 
 
-def _safe(text: str) -> str:
+def safe(text: str) -> str:
     """Text that standard output can encode, and that cannot steer a terminal."""
     encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
     return wording.visible(text).encode(encoding, "backslashreplace").decode(encoding)
 
 
-def _join(blocks: list[list[str]]) -> str:
+def joined(blocks: list[list[str]]) -> str:
     return "\n\n".join("\n".join(block) for block in blocks if block)

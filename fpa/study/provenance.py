@@ -7,12 +7,13 @@ from pathlib import Path
 import numpy as np
 import scipy
 
+from fpa.model.modes import filter_states
 from fpa.problem import Problem
 from fpa.results.types import Provenance
 from fpa.spec.document import Document
 from fpa.version import __version__
 
-SHOWN_CRITERIA = 6
+SHOWN = 6
 _RELATIONS = {"upper": "{} > {}", "lower": "{} < {}", "both": "|{}| > {}"}
 
 
@@ -40,18 +41,21 @@ def provenance(document: Document, problem: Problem) -> Provenance:
 def description(document: Document, problem: Problem) -> dict[str, str]:
     spec, model, grid = document.spec, problem.model, problem.grid
     criteria = [_RELATIONS[c.side].format(c.output.text, c.threshold.text) for c in spec.failure]
-    if len(criteria) > SHOWN_CRITERIA:
-        criteria[SHOWN_CRITERIA:] = [f"{len(criteria) - SHOWN_CRITERIA} more"]
+    if len(criteria) > SHOWN:
+        criteria[SHOWN:] = [f"{len(criteria) - SHOWN} more"]
     first, last = problem.steps[[0, -1]] * grid.dt
     span = f"t = {first:g}" + (
         f" to {last:g}, {len(problem.steps):,} times" if last > first else ""
     )
+    states = len(model.states) - len(filter_states(model))
+    random = ", ".join(model.parameters.names[:SHOWN])
+    random += ", ..." * (len(model.parameters) > SHOWN)
     return {
-        "system": f"{spec.system.type}, {len(model.states)} states with the load's",
+        "system": spec.system.type + (f", {states:,} state{'s' * (states > 1)}" if states else ""),
         "engine": problem.engine.summary,
         "inputs": ", ".join(f"{load.name} ({load.type})" for load in spec.excitation),
         "time": f"{grid.steps:,} steps of {grid.dt:g}",
         "failure": " or ".join(criteria),
         "analysis": f"{problem.question.kind} at {span}",
-        "random variables": f"{model.dimension:,}, of which {len(model.parameters)} are parameters",
+        "random variables": f"{model.dimension:,}" + (f", among them {random}" if random else ""),
     }

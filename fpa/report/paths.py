@@ -1,0 +1,52 @@
+"""Sample paths as a figure and as a few lines of text."""
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from fpa.report import drawing
+from fpa.report.terminal import columns, joined, remark_lines, safe
+from fpa.results.paths import SamplePaths
+from fpa.results.types import Floats
+
+_PANELS = 3  # of inputs, and of criteria
+_LINES = 20
+_ROOM = 3.0  # barrier heights that are shown of a path that runs away
+
+
+def render(paths: SamplePaths) -> str:
+    count, failed = len(paths.failure_time), int(np.isfinite(paths.failure_time).sum())
+    facts = [("Paths", f"{count:,}, of which {failed:,} failed"), ("Seed", str(paths.seed))]
+    heading = [safe(paths.provenance.name), *columns(facts)]
+    return joined([heading, remark_lines("Warning", list(paths.warnings))])
+
+
+def picture(paths: SamplePaths, file_format: str) -> bytes:
+    inputs, criteria = list(paths.inputs)[:_PANELS], list(paths.responses)[:_PANELS]
+    count = len(inputs) + len(criteria)
+    with drawing.house_style():
+        figure, panels = drawing.canvas(count, height=0.5 + 1.7 * count)
+        for axes, name in zip(panels, inputs, strict=False):
+            _lines(axes, paths.time, paths.inputs[name][:1])
+            drawing.literal(axes.set_title("", loc="left"), f"Excitation, first path: {name}", 80)
+        for axes, name in zip(panels[len(inputs) :], criteria, strict=True):
+            _response(axes, paths, name)
+            drawing.literal(axes.set_title("", loc="left"), f"Response and barrier: {name}", 80)
+        panels[-1].set_xlabel("Time")
+        return drawing.save(figure, file_format)
+
+
+def _response(axes: Axes, paths: SamplePaths, name: str) -> None:
+    responses, barriers = paths.responses[name][:_LINES], paths.barriers[name][:_LINES]
+    sizes = np.nan_to_num(np.abs(responses), nan=0.0)
+    before_failure = sizes[~(paths.time >= paths.failure_time[:_LINES, None])]
+    reach = _ROOM * max(np.nan_to_num(np.abs(barriers)).max(), before_failure.max(initial=0))
+    _lines(axes, paths.time, np.where(sizes <= reach, responses, np.nan) if reach else responses)
+    for sign in (1, -1) if paths.sides[name] == "both" else (1,):
+        for barrier in np.unique(barriers, axis=0):
+            axes.plot(paths.time, sign * barrier, color="0.2", linestyle="--", linewidth=0.9)
+
+
+def _lines(axes: Axes, time: Floats, values: Floats) -> None:
+    bounded = np.clip(drawing.finite(values), -1e150, 1e150)  # beyond this, an axis overflows
+    for i, line in enumerate(bounded):
+        axes.plot(time, line, color=drawing.pen(i)["color"], linewidth=0.7, zorder=3 - i / 100)

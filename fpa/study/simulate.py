@@ -1,0 +1,51 @@
+"""Ordinary sample paths, to look at before asking for a probability."""
+
+import numpy as np
+
+from fpa.engine.base import chunks
+from fpa.model.arrays import Floats
+from fpa.results.paths import SamplePaths
+from fpa.spec.errors import InputError
+from fpa.study.plan import Plan
+from fpa.study.provenance import provenance
+
+MAX_NUMBERS = 50_000_000
+
+
+def simulate(plan: Plan, count: int, seed: int) -> SamplePaths:
+    """The first paths of a seed are the same however many are asked for."""
+    model = plan.problem.model
+    per_path = (len(model.inputs) + 2 * len(model.criteria)) * (model.grid.steps + 1)
+    most = max(1, MAX_NUMBERS // max(per_path, model.dimension))
+    if count > most:
+        raise InputError(
+            f"{count:,} paths would hold more than the limit of {MAX_NUMBERS:,} numbers",
+            f"Use --paths {most} or fewer.",
+        )
+    u = np.random.default_rng(seed).standard_normal((count, model.dimension))
+    with plan.document.locating():
+        problem = plan.problem.tuned()
+        peaks = problem.peaks(u)
+        numbers = per_path + len(model.states) * model.grid.steps
+        parts = [problem.histories(u[part]) for part in chunks(count, numbers)]
+    if diverged := int(peaks.diverged.sum()):
+        problem = problem.warning(
+            f"{diverged} of {count} paths blew up or turned NaN before they failed, and count as "
+            "failures. Check the equations."
+        )
+    return SamplePaths(
+        provenance=provenance(plan.document, problem),
+        seed=seed,
+        time=model.grid.times,
+        inputs=_joined([part.inputs for part in parts]),
+        responses=_joined([part.responses for part in parts]),
+        barriers=_joined([part.barriers for part in parts]),
+        sides={criterion.name: criterion.side for criterion in model.criteria},
+        parameters=model.parameters.values(u[:, : len(model.parameters)]),
+        failure_time=np.where(peaks.failed, peaks.step * model.grid.dt, np.nan),
+        warnings=problem.warnings,
+    )
+
+
+def _joined(parts: list[dict[str, Floats]]) -> dict[str, Floats]:
+    return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
