@@ -1,8 +1,9 @@
 """What systems and loads are reduced to. Names of our own hold a ':', which users' cannot."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
+from fpa.model.external import External
 from fpa.model.sources import Source
 from fpa.spec.expression import Expr, symbol
 
@@ -14,11 +15,17 @@ class Equations:
     """A system: expressions in its states, the inputs, the parameters and t.
 
     `outputs` are those that failure criteria may use; the mapping may build them on demand.
+    `groups` name several of them at once. `jumps` happen at the start of each step, besides
+    those of impulses in the derivatives, and need not be linear in the impulses.
     """
 
     derivatives: Mapping[str, Expr]
     initial: Mapping[str, Expr] = field(default_factory=dict)
     outputs: Mapping[str, Expr] = field(default_factory=dict)
+    groups: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    jumps: Mapping[str, Expr] = field(default_factory=dict)
+    external: External | None = None
+    warnings: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)

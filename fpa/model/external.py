@@ -8,22 +8,24 @@ from fpa.spec.expression import Expr, symbol
 
 @dataclass(frozen=True)
 class ImpulseResponses:
-    """Each output's response to a unit impulse of each input, sampled from 0 every `spacing`."""
-
     outputs: tuple[str, ...]
-    spacing: float
-    values: Floats  # (outputs, inputs, samples)
+    tables: dict[str, Floats]  # by input: a column of times, then one for each output
+
+
+@dataclass(frozen=True)
+class Code:
+    """The user's files as text: only a worker process ever runs them."""
+
+    main: str
+    function: str
+    files: tuple[tuple[str, bytes], ...]
+    timeout: float
 
 
 @dataclass(frozen=True)
 class PythonFunction:
-    """The user's code as text: only a worker process ever runs it."""
-
     outputs: tuple[str, ...]
-    file: str
-    source: bytes
-    function: str
-    timeout: float
+    code: Code
     parameters: dict[str, Expr]
 
 
@@ -32,4 +34,4 @@ External = ImpulseResponses | PythonFunction
 
 def response(output: str) -> Expr:
     """What stands for an external system's output in the failure criteria."""
-    return symbol(f"{output}:response")
+    return symbol(f"response:{output}:")

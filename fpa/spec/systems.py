@@ -4,9 +4,27 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from fpa.spec.fields import Block, Formula, Name
+from fpa.spec.datafiles import DataFile, MatrixSpec
+from fpa.spec.expression import ONE, number
+from fpa.spec.fields import Block, Formula, Name, OneOrMore, tag
+from fpa.spec.structures import (
+    DampingSpec,
+    Each,
+    MatrixDampingSpec,
+    Nonlinearities,
+    Position,
+    SectionSpec,
+    SpringSpec,
+    StoreyDampingSpec,
+)
 
 MAX_STATES = 1000
+MAX_SPRINGS = 300
+MAX_FRAME_SIDE = 200  # bays, or storeys
+
+Names = Annotated[list[Name], Field(min_length=1), OneOrMore]
+_Lengths = Annotated[list[Formula], Field(min_length=1, max_length=MAX_FRAME_SIDE)]
+_Members = Annotated[list[Annotated[list[str], OneOrMore]], OneOrMore]
 
 
 class EquationsSpec(Block):
@@ -16,4 +34,128 @@ class EquationsSpec(Block):
     outputs: dict[Name, Formula] = Field(default_factory=dict)
 
 
-SystemSpec = EquationsSpec
+class OscillatorSpec(Nonlinearities):
+    """One mass. Give `omega` or `stiffness`, `zeta` or `damping`, and `base` or `force`."""
+
+    type: Literal["oscillator"]
+    mass: Formula = Field(default_factory=lambda: ONE)
+    omega: Formula | None = None
+    stiffness: Formula | None = None
+    zeta: Formula | None = None
+    damping: Formula | None = None
+    base: Formula | None = None
+    force: Formula | None = None
+    initial: dict[Name, Formula] = Field(default_factory=dict)
+    outputs: dict[Name, Formula] = Field(default_factory=dict)
+
+
+class ShearBuildingSpec(Nonlinearities):
+    """Lists run from the lowest storey up; a single value stands for every storey."""
+
+    type: Literal["shear_building"]
+    storeys: Formula
+    mass: Each
+    stiffness: Each
+    damping: StoreyDampingSpec
+    height: Each | None = None
+    base: Formula | None = None
+    forces: dict[Position, Formula] = Field(default_factory=dict)
+    initial: dict[Name, Formula] = Field(default_factory=dict)
+    outputs: dict[Name, Formula] = Field(default_factory=dict)
+
+
+class MatricesSpec(Block):
+    """M u'' + C u' + K u + springs = forces - M influence base."""
+
+    type: Literal["matrices"]
+    mass: MatrixSpec
+    stiffness: MatrixSpec
+    damping: MatrixDampingSpec
+    modes: Formula | None = None
+    springs: Annotated[list[SpringSpec], Field(max_length=MAX_SPRINGS), OneOrMore] = Field(
+        default_factory=list
+    )
+    base: Each | None = None
+    influence: MatrixSpec | None = None
+    forces: dict[Position, Formula] = Field(default_factory=dict)
+    force_patterns: dict[Name, MatrixSpec] = Field(default_factory=dict)
+    output_matrix: MatrixSpec | None = None
+    outputs: dict[Name, Formula] = Field(default_factory=dict)
+
+
+class FrameSpec(Block):
+    """`columns`, `beams` and `node_masses` have a row for each storey, from the lowest up."""
+
+    type: Literal["frame"]
+    bays: _Lengths
+    storeys: _Lengths
+    modulus: Formula
+    sections: dict[str, SectionSpec]
+    columns: _Members
+    beams: _Members
+    node_masses: Annotated[list[Each], OneOrMore]
+    supports: Literal["fixed", "pinned"] = "fixed"
+    damping: DampingSpec
+    modes: Formula | None = None
+    base: Formula | None = None
+    forces: dict[Position, Formula] = Field(default_factory=dict)
+    outputs: dict[Name, Formula] = Field(default_factory=dict)
+
+
+class StateSpaceSpec(Block):
+    """x' = A x + B w and y = C x + D w, with the inputs w in the order of `excitation`."""
+
+    type: Literal["state_space"]
+    A: MatrixSpec
+    B: MatrixSpec
+    C: MatrixSpec | None = None
+    D: MatrixSpec | None = None
+    initial: MatrixSpec | None = None
+    outputs: Names | None = None
+
+
+class ImpulseResponseSpec(Block):
+    """A table for each input: time, then each output's response to a unit impulse."""
+
+    type: Literal["impulse_response"]
+    responses: Annotated[dict[Name, DataFile], Field(min_length=1)]
+    outputs: Names | None = None
+
+
+class PythonSpec(Block):
+    """`function(t, loads, parameters)` of `file` returns a history for each of `outputs`."""
+
+    type: Literal["python"]
+    file: Annotated[str, Field(min_length=1)]
+    function: Name = "response"
+    outputs: Names
+    files: Annotated[list[str], OneOrMore] = Field(default_factory=list)
+    timeout: Formula = Field(default_factory=lambda: number(60))
+
+
+class CrackGrowthSpec(Block):
+    """Paris' law, da/dN = coefficient (geometry * stress range * sqrt(pi a))^exponent."""
+
+    type: Literal["crack_growth"]
+    coefficient: Formula
+    exponent: Formula
+    geometry: Formula = Field(default_factory=lambda: ONE)
+    initial_length: Formula
+    critical_length: Formula
+    cycles_per_pulse: Formula | None = None
+    cycles_per_time: Formula | None = None
+
+
+SystemSpec = Annotated[
+    EquationsSpec
+    | OscillatorSpec
+    | ShearBuildingSpec
+    | MatricesSpec
+    | FrameSpec
+    | StateSpaceSpec
+    | ImpulseResponseSpec
+    | PythonSpec
+    | CrackGrowthSpec,
+    Field(discriminator="type"),
+    tag("type"),
+]

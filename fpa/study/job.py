@@ -7,6 +7,7 @@ from typing import Generic, TypeVar
 
 from threadpoolctl import threadpool_limits
 
+from fpa.model.external import PythonFunction
 from fpa.results.types import Result, Sweep
 from fpa.solvers.context import Context, Journal, Pool
 from fpa.study.plan import Plan
@@ -29,7 +30,12 @@ class Job(Generic[Finished]):
         context = Context(seed, self.plan.goal, self.plan.options, pool, journal or Journal())
         # One thread per batch: BLAS would oversubscribe the cores, and its sums vary with threads.
         with self.plan.document.locating(), threadpool_limits(1):
-            return self.work(replace(context, report=report) if report else context)
+            context = replace(context, report=report) if report else context
+            if isinstance(self.plan.problem.model.external, PythonFunction):
+                from fpa.study.supervise import run_supervised
+
+                return run_supervised(self.work, context)
+            return self.work(context)
 
 
 def seed_of(plan: Plan) -> int:

@@ -1,22 +1,18 @@
-"""The `system` block as equations."""
-
-from collections.abc import Sequence
+"""The user's own state equations."""
 
 from fpa.model.equations import Equations
-from fpa.model.scope import Scope, dependency_order
+from fpa.model.scope import dependency_order
 from fpa.model.symbolic import substitute
-from fpa.spec import systems as spec
+from fpa.model.systems.setting import Setting
 from fpa.spec.errors import InputError, suggestion, under
 from fpa.spec.expression import Expr, names_in
+from fpa.spec.systems import EquationsSpec
 
 
-def build_system(given: spec.SystemSpec, scope: Scope, inputs: Sequence[str]) -> Equations:
-    return _equations(given, scope, inputs)
-
-
-def _equations(given: spec.EquationsSpec, scope: Scope, inputs: Sequence[str]) -> Equations:
-    _refuse_clashes(given, scope, inputs)
-    known = {"t", *inputs, *given.states, *given.outputs}
+def build(given: EquationsSpec, setting: Setting) -> Equations:
+    _refuse_clashes(given, setting)
+    scope = setting.scope
+    known = {"t", *setting.inputs, *given.states, *given.outputs}
     outputs: dict[str, Expr] = {}
 
     def resolved(formula: Expr, *key: str) -> Expr:
@@ -38,11 +34,10 @@ def _equations(given: spec.EquationsSpec, scope: Scope, inputs: Sequence[str]) -
     )
 
 
-def _refuse_clashes(given: spec.EquationsSpec, scope: Scope, inputs: Sequence[str]) -> None:
-    taken = dict.fromkeys([*scope.constants, *scope.uncertain], "a parameter")
-    taken |= dict.fromkeys(inputs, "an input")
-    for key, names in (("states", given.states), ("outputs", given.outputs)):
-        for name in names:
-            if name in taken:
-                raise InputError(f"'{name}' is already {taken[name]}", "Rename one.", (key, name))
-        taken |= dict.fromkeys(names, "a state")
+def _refuse_clashes(given: EquationsSpec, setting: Setting) -> None:
+    for name in given.states:
+        setting.refuse_taken(name, "states", name)
+    for name in given.outputs:
+        setting.refuse_taken(name, "outputs", name)
+        if name in given.states:
+            raise InputError(f"'{name}' is already a state", "Rename one.", ("outputs", name))
