@@ -109,7 +109,7 @@ def _doubts(tally: Tally, sampler: Sampler, goal: Goal) -> list[str]:
             f"The budget ran out after {tally.samples:,} samples, short of {wanted}. "
             "Raise `solver.max_evaluations`."
         )
-    if fault := complaint(tally, sampler.weights):
+    if fault := complaint(tally, sampler.weights) or sampler.blind_spot(tally):
         doubts.append(f"The estimate cannot be trusted: {fault}. {sampler.remedy}")
     if tally.diverged_share > DIVERGED_TOLERATED:
         doubts.append(_divergence(tally))

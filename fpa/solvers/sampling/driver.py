@@ -65,7 +65,8 @@ def is_over(progress: Progress, sampler: Sampler, goal: Goal) -> bool:
     tally = progress.tally
     if tally is None or not is_precise(tally, goal):
         return False
-    if goal.samples is not None or complaint(tally, sampler.weights) is None:
+    fault = complaint(tally, sampler.weights) or sampler.blind_spot(tally)
+    if goal.samples is not None or fault is None:
         return True
     return PATIENCE * tally.cov**2 <= min(goal.target_cov, 0.05) ** 2
 

@@ -8,6 +8,7 @@ import numpy as np
 from fpa.problem import Problem
 from fpa.results.types import Answer
 from fpa.solvers.sampling.batch import Batch
+from fpa.solvers.sampling.tally import Tally
 
 BATCH_NUMBERS = 4_000_000
 
@@ -39,6 +40,10 @@ class Sampler(ABC):
     def plain_share(self) -> float:
         """The share of samples drawn from the problem's own distribution."""
         return 0.0
+
+    def blind_spot(self, tally: Tally) -> str | None:
+        """Why these samples cannot be trusted, where their weights alone would not show it."""
+        return None
 
     def annotated(self, problem: Problem, answer: Answer) -> Answer:
         """The answer with the method's own findings, such as its design points."""
