@@ -12,6 +12,9 @@ if TYPE_CHECKING:
     from fpa.api import load as load
     from fpa.api import open_result as open_result
     from fpa.api import run as run
+    from fpa.api import sweep_methods as sweep_methods
+    from fpa.api import sweep_parameter as sweep_parameter
+    from fpa.api import sweep_thresholds as sweep_thresholds
     from fpa.problem import Problem as Problem
     from fpa.results.errors import ResultFileError as ResultFileError
     from fpa.results.summary import summary as summary
@@ -28,9 +31,10 @@ if TYPE_CHECKING:
     from fpa.spec.document import Document as Document
     from fpa.spec.errors import InputError as InputError
     from fpa.spec.fields import Block as Block
+    from fpa.study.errors import ClusterError as ClusterError
 
 _MODULES = {
-    "api": ("load", "open_result", "run"),
+    "api": ("load", "open_result", "run", "sweep_methods", "sweep_parameter", "sweep_thresholds"),
     "problem": ("Problem",),
     "results.errors": ("ResultFileError",),
     "results.summary": ("summary",),
@@ -43,6 +47,7 @@ _MODULES = {
     "spec.document": ("Document",),
     "spec.errors": ("InputError",),
     "spec.fields": ("Block",),
+    "study.errors": ("ClusterError",),
 }
 _HOMES = {name: module for module, names in _MODULES.items() for name in names}
 

@@ -3,7 +3,9 @@
 import json
 import logging
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any, TypedDict, Unpack
 
@@ -18,6 +20,7 @@ from fpa.study.job import Finished, Job, seed_of
 from fpa.study.perform import Settings, perform, workforce
 from fpa.study.plan import plan
 from fpa.study.run import run_job
+from fpa.study.sweeps import method_sweep, parameter_sweep, threshold_sweep
 from fpa.study.threads import MAX_WORKERS
 
 Source = Document | PathLike | Mapping[str, Any]
@@ -49,7 +52,9 @@ def load(
     if folder is not None:
         raise InputError("`folder` is for a dictionary", "A file's data files lie next to it.")
     if isinstance(source, Document):
-        return source.with_overrides(*changes)
+        # A store of its own, or each result would embed the files that other copies have read.
+        files = replace(source.files, contents=dict(source.files.contents))
+        return replace(source, files=files).with_overrides(*changes)
     return read_document(Path(source), changes)
 
 
@@ -63,10 +68,38 @@ def run(
 ) -> Result:
     """Solve a problem. Look at `answer.converged` before using `answer.estimate`."""
     names = (sensitivities,) if isinstance(sensitivities, str) else tuple(sensitivities)
-    document = load(problem)
-    with document.locating():
-        job = run_job(plan(document), Extras(cross_check, check_dt, names))
-    return _executed(job, execution)
+    extras = Extras(cross_check, check_dt, names)
+    return _executed(problem, lambda document: run_job(plan(document), extras), execution)
+
+
+def sweep_thresholds(
+    problem: Source,
+    values: Iterable[float] | None = None,
+    *,
+    factors: Iterable[float] | None = None,
+    target_probability: float | None = None,
+    **execution: Unpack[Execution],
+) -> Sweep:
+    """The probability at each threshold or factor on all barriers, or the barrier for a target."""
+    prepare = partial(
+        threshold_sweep, values=values, factors=factors, target_probability=target_probability
+    )
+    return _executed(problem, prepare, execution)
+
+
+def sweep_parameter(
+    problem: Source, name: str, values: Iterable[float], **execution: Unpack[Execution]
+) -> Sweep:
+    """The probability against a parameter, `intensity`, or a dotted key of the problem."""
+    return _executed(problem, lambda document: parameter_sweep(document, name, values), execution)
+
+
+def sweep_methods(
+    problem: Source, methods: Iterable[str] | None = None, **execution: Unpack[Execution]
+) -> Sweep:
+    """The answer of each method; by default, of all that apply."""
+    names = [methods] if isinstance(methods, str) else methods
+    return _executed(problem, lambda document: method_sweep(document, names), execution)
 
 
 def open_result(path: PathLike) -> Result | Sweep:
@@ -74,16 +107,21 @@ def open_result(path: PathLike) -> Result | Sweep:
     return store.read(path)
 
 
-def _executed(job: Job[Finished], execution: Execution) -> Finished:
+def _executed(
+    problem: Source, prepare: Callable[[Document], Job[Finished]], execution: Execution
+) -> Finished:
     output = execution.get("output")
     given: dict[str, Any] = {**execution, "output": None if output is None else Path(output)}
     settings = Settings(**given)
     if settings.workers is not None and settings.workers not in range(1, MAX_WORKERS + 1):
         raise InputError("`workers` is out of range", f"Give 1 to {MAX_WORKERS}.")
+    if output is None and (settings.force or settings.resume):
+        raise InputError("`force` and `resume` apply to a file", "Give `output` too.")
+    document = load(problem)
+    with document.locating():
+        job = prepare(document)
     if output is not None:
         return perform(job, settings, _notify)[0]
-    if settings.force or settings.resume:
-        raise InputError("`force` and `resume` apply to a file", "Give `output` too.")
     with workforce(settings, _notify) as pool:
         return job.run(seed_of(job.plan), pool)
 

@@ -10,6 +10,7 @@ import click
 from fpa.cli.status import BAD_INPUT
 from fpa.results.errors import ResultFileError
 from fpa.spec.errors import InputError
+from fpa.study.errors import ClusterError
 from fpa.version import __version__
 
 COMMANDS = ("init", "check", "simulate", "run", "sweep", "report", "verify", "methods", "schema")
@@ -32,7 +33,7 @@ class _Commands(click.Group):
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
         try:
             return super().invoke(ctx)
-        except (InputError, ResultFileError) as error:
+        except (InputError, ResultFileError, ClusterError) as error:
             click.echo(f"error: {error}", err=True)
             ctx.exit(BAD_INPUT)
 

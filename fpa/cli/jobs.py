@@ -19,6 +19,7 @@ from fpa.cli.progress import progress_bar
 from fpa.cli.status import BAD_INPUT, DONE, NOT_CONVERGED
 from fpa.results.errors import ResultFileError
 from fpa.spec.errors import InputError
+from fpa.study.errors import ClusterError
 
 if TYPE_CHECKING:
     from fpa.results.types import Result, Sweep
@@ -58,7 +59,7 @@ def _several(
         try:
             result, path = _one(config, output, options, prepare)
         except Exception as error:  # whatever one problem does, the others still get their turn
-            expected = isinstance(error, InputError | ResultFileError)
+            expected = isinstance(error, InputError | ResultFileError | ClusterError)
             _notify(f"error: {error}" if expected else f"{config}: {traceback.format_exc()}")
             statuses.append(BAD_INPUT if expected else CRASHED)
             entries.append({"config": str(config), "error": str(error) or repr(error)})

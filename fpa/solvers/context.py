@@ -8,6 +8,7 @@ from typing import Protocol, TypeVar
 import numpy as np
 
 from fpa.problem import Problem
+from fpa.results.types import SweepPoint
 from fpa.solvers.sampling.tally import Progress
 from fpa.spec.fields import Block
 
@@ -42,6 +43,10 @@ class Journal:
 
     def save(self, stage: str, progress: Progress) -> None:
         pass
+
+    def point(self, stage: str, inputs: object, solve: Callable[[], SweepPoint]) -> SweepPoint:
+        """A point of a sweep. One that has been finished from the same inputs may be recalled."""
+        return solve()
 
 
 @dataclass(frozen=True)

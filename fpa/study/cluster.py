@@ -13,21 +13,13 @@ from typing import Any
 from threadpoolctl import threadpool_limits
 
 from fpa.solvers.context import Outcome, Pool, Shared, Task
-from fpa.spec.errors import InputError
 from fpa.study import pickling
+from fpa.study.errors import ClusterError
 from fpa.version import __version__
 
 CONNECT_SECONDS = 10
 RECOUNT_SECONDS = 2.0  # workers come and go, as on a queue
 INSTALL = "Install fpa with its `cluster` extra, or run: pip install distributed."
-
-
-class ClusterError(InputError):
-    """Trouble with the cluster, which has no place in the problem file."""
-
-    def __init__(self, cause: str, remedy: str) -> None:
-        super().__init__(cause, remedy)
-        self.file = "--scheduler"
 
 
 @contextmanager

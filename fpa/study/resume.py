@@ -73,7 +73,7 @@ def continued(earlier: Earlier, wanted: State, job: Job[Result | Sweep]) -> Stat
 def refuse_to_lose_work(output: Path) -> None:
     path = checkpoint_path(output)
     with suppress(Unreadable, OSError):
-        if not decode(path.read_bytes()).stages:
+        if not decode(path.read_bytes()).holds_work:
             return
     if os.path.exists(path):
         remedy = "Add --resume to carry it on, or --force to start again."

@@ -4,14 +4,24 @@ import io
 import json
 import zipfile
 from dataclasses import dataclass, field, fields, is_dataclass
-from typing import Any
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 
+from fpa.engine.external.supervision import Fault, Faults
+from fpa.results.types import Answer, Curve, Realisation, SweepPoint, Trace
 from fpa.solvers.context import Goal
 from fpa.solvers.sampling.batch import Witness
 from fpa.solvers.sampling.tally import Progress, Tally
 from fpa.version import __version__
+
+Work = TypeVar("Work", Progress, SweepPoint)
+
+
+@dataclass(frozen=True)
+class Entry(Generic[Work]):
+    work: Work
+    faults: tuple[Faults, ...]  # of a Python model, during that work
 
 
 @dataclass(frozen=True)
@@ -23,14 +33,21 @@ class State:
     budget: float
     replaces: bool = False  # whether the run may replace an existing output
     seconds: float = 0.0
-    stages: dict[str, Progress] = field(default_factory=dict)
+    stages: dict[str, Entry[Progress]] = field(default_factory=dict)
+    points: dict[str, Entry[SweepPoint]] = field(default_factory=dict)
+
+    @property
+    def holds_work(self) -> bool:
+        return bool(self.stages or self.points)
 
 
 class Unreadable(Exception):
     """Why some bytes are not a state that this fpa can carry on."""
 
 
-_RECORDS = {kind.__name__: kind for kind in (State, Goal, Progress, Tally, Witness)}
+_SAMPLING = (State, Goal, Entry, Progress, Tally, Witness, Faults, Fault)
+_ANSWERS = (SweepPoint, Answer, Trace, Curve, Realisation)
+_RECORDS = {kind.__name__: kind for kind in (*_SAMPLING, *_ANSWERS)}
 
 
 def encode(state: State) -> bytes:
@@ -46,6 +63,8 @@ def encode(state: State) -> bytes:
             return {type(value).__name__: content}
         if isinstance(value, dict):
             return {"dict": {key: plain(item) for key, item in value.items()}}
+        if isinstance(value, list):
+            return {"list": plain(tuple(value))}
         if isinstance(value, tuple):
             return [plain(item) for item in value]
         return value.item() if isinstance(value, np.generic) else value
@@ -86,6 +105,8 @@ def _rebuilt(value: Any, archive: zipfile.ZipFile) -> Any:
     ((kind, content),) = value.items()
     if kind == "array":
         return _array(archive, content)
+    if kind == "list":
+        return list(_rebuilt(content, archive))
     items = {key: _rebuilt(item, archive) for key, item in content.items()}
     return items if kind == "dict" else _RECORDS[kind](**items)
 

@@ -1,4 +1,4 @@
-"""A point of a sweep that is solved on its own."""
+"""The points of a sweep: solving one on its own, and dividing a cost among several."""
 
 import time
 from dataclasses import replace
@@ -18,8 +18,15 @@ POINT_FAILURES = (InputError, ArithmeticError, ValueError, MemoryError)
 
 def solved_alone(value: float | str, plan: Plan, problem: Problem, context: Context) -> SweepPoint:
     """If it fails, the point says why, and the sweep goes on."""
-    started, problem = time.perf_counter(), problem.metered(Meter(plan.budget))
     context = replace(labelled(context, value), goal=plan.goal, options=plan.options)
+    inputs = (problem, plan.method.name, plan.options, plan.goal, plan.budget)
+    return context.journal.point(
+        context.stage, inputs, lambda: _solved(value, plan, problem, context)
+    )
+
+
+def _solved(value: float | str, plan: Plan, problem: Problem, context: Context) -> SweepPoint:
+    started, problem = time.perf_counter(), problem.metered(Meter(plan.budget))
     try:
         answer = answered(plan, problem, context)[1]
     except POINT_FAILURES as error:
@@ -34,3 +41,20 @@ def labelled(context: Context, value: float | str) -> Context:
     label, report = value if isinstance(value, str) else f"{value:g}", context.report
     staged = context.within(repr(value))
     return replace(staged, report=lambda activity, done: report(f"{label}: {activity}", done))
+
+
+def charged(points: list[SweepPoint], evaluations: int, seconds: float) -> list[SweepPoint]:
+    """With equal parts of a shared cost added, so that the points' costs sum to the whole."""
+    count = len(points)
+    return [
+        replace(
+            point,
+            evaluations=point.evaluations + (evaluations + index) // count,
+            seconds=point.seconds + seconds / count,
+        )
+        for index, point in enumerate(points)
+    ]
+
+
+def cost_of(points: list[SweepPoint]) -> tuple[int, float]:
+    return sum(point.evaluations for point in points), sum(point.seconds for point in points)
