@@ -31,10 +31,6 @@ def saved_state():
     return decode(CHECKPOINT.read_bytes())
 
 
-def saved_batches():
-    return sum(stage.batches for stage in saved_state().stages.values())
-
-
 @pytest.mark.parametrize(
     ("kill", "status"), [(signal.SIGINT, 130), (signal.SIGTERM, 143), (signal.SIGKILL, -9)]
 )
@@ -49,11 +45,12 @@ def test_a_killed_run_resumes_to_the_same_result_on_other_workers(kill, status):
             assert kill == signal.SIGKILL or "--resume" in process.stderr.read()
     finally:
         signal.signal(signal.SIGINT, before)
-    seed = saved_state().seed
-    assert saved_batches() == 5
+    seed, stages = saved_state().seed, saved_state().stages
+    assert sum(stage.work.batches for stage in stages.values()) == 5
     run_json(*command, "--resume", "--workers", 3)
     expected = run(load(DUFFING, {"solver.seed": seed, "solver.target_cov": 0.03}), workers=1)
     assert_same(open_result("run.h5"), expected)
+    assert stages.keys() <= decode(open_result("run.h5").progress).stages.keys()  # recognised
     assert os.listdir() == ["run.h5"]
 
 
