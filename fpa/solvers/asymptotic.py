@@ -11,8 +11,8 @@ from scipy.special import ndtr, ndtri
 
 from fpa.problem import BudgetSpent, Problem
 from fpa.results.types import Answer
-from fpa.solvers.extrapolation import Z95, Extrapolation, extrapolate
 from fpa.solvers.context import Context, Goal
+from fpa.solvers.extrapolation import Z95, Extrapolation, extrapolate
 from fpa.solvers.method import Method, Need, NoAnswer
 from fpa.solvers.monte_carlo import MonteCarlo
 from fpa.solvers.sampling.answer import DIVERGED_TOLERATED, sampled_answer
@@ -23,9 +23,15 @@ from fpa.solvers.sampling.tally import Tally
 from fpa.spec.fields import Block
 
 PILOT = 256
-FIRST_ROUND = 1024
-COMMON = 0.12  # the probability at the lowest support point; higher ones are far from the tail
-ENOUGH_FAILURES = 10
+FIRST_ROUND = 4096
+# The lowest support point has so many failures, within these probabilities: a higher one is far
+# from the tail, but with few samples the points need the room.
+LOWEST_FAILURES = 300
+LOWEST_PROBABILITY = (0.12, 0.4)
+ONE_INSTANT = 0.4  # times those, as no load takes the probability at one instant past a half
+SCARCE = 4  # failures, at the highest support point
+COUNTABLE = 10  # failures at f = 1, which make extrapolation pointless
+LARGEST_ERROR = 0.5  # in beta: a factor of about 50 either way, at 95%
 SUPPORT_POINTS = 5
 RUNG = 1.12  # between neighbouring factors
 SMALLEST_FACTOR = 0.02
@@ -85,10 +91,12 @@ class Support:
         return self.tallies[factor]
 
     def climb(self, factor: float, samples: int) -> bool:
-        """Sample upwards until failures are scarce. False if they still are not at f = 1."""
-        while self.fill(factor, samples).hits >= ENOUGH_FAILURES or len(self.tallies) < 2:
+        """Sample upwards until failures are scarce. False if they can be counted at f = 1."""
+        while self.fill(factor, samples).hits >= SCARCE or len(self.tallies) < 2:
             if factor == 1:
-                return False
+                if self.tallies[factor].hits >= COUNTABLE:
+                    return False
+                break
             factor = min(1.0, round(factor * RUNG, 9))
         while len(self.tallies) < SUPPORT_POINTS:
             factors = sorted(self.tallies)
@@ -97,11 +105,14 @@ class Support:
         return True
 
 
-def _lowest_factor(problem: Problem, context: Context) -> float:
+def _lowest_factor(problem: Problem, context: Context, samples: int) -> float:
     """Where failure becomes common: downwards in long strides, then by bisection."""
     pilot = Support(problem, context.within("pilot"))
+    common = float(np.clip(LOWEST_FAILURES / samples, *LOWEST_PROBABILITY))
+    if len(problem.steps) == 1:
+        common *= ONE_INSTANT
     low = high = 1.0
-    while pilot.fill(low, PILOT).mean < COMMON:
+    while pilot.fill(low, PILOT).mean < common:
         low, high = low / RUNG**4, low
         if low < SMALLEST_FACTOR:
             raise NoAnswer(
@@ -110,7 +121,7 @@ def _lowest_factor(problem: Problem, context: Context) -> float:
             )
     while high / low > RUNG**0.6:
         middle = math.sqrt(low * high)
-        low, high = (middle, high) if pilot.fill(middle, PILOT).mean >= COMMON else (low, middle)
+        low, high = (middle, high) if pilot.fill(middle, PILOT).mean >= common else (low, middle)
     return low
 
 
@@ -121,8 +132,8 @@ def _solve(problem: Problem, context: Context) -> Answer:
             f"Sobol points have at most {SOBOL_DIMENSIONS:,} dimensions, and the problem has "
             f"{problem.dimension:,}. Use `sequence: random`."
         )
-    lowest, support = _lowest_factor(problem, context), Support(problem, context)
     samples, answer = goal.samples or FIRST_ROUND, None
+    lowest, support = _lowest_factor(problem, context, samples), Support(problem, context)
     while True:
         try:
             if lowest == 1 or not support.climb(lowest, samples):
@@ -160,6 +171,8 @@ def _answer(fit: Extrapolation, support: Support, goal: Goal) -> Answer:
             f"The extrapolation is good to a c.o.v. of {cov:.2g}, short of {goal.target_cov:g}. "
             "Use `method: auto`."
         )
+    if fit.error > LARGEST_ERROR:
+        doubts.append("The support points are too far away to say much. Raise `samples`.")
     if not fit.is_adequate:
         doubts.append("The support points do not follow A f + B / f. Use `method: auto`.")
     diverged = sum(tally.diverged_share * tally.hits for tally in tallies.values())

@@ -1,4 +1,4 @@
-"""Directional simulation: rays in random directions, each worth the probability of its failing part.
+"""Directional simulation: each random ray is worth the probability of its failing part.
 
 Distance along a ray is measured as a `position`: the radius has the tail probability of a
 standard normal at 3 sinh(position / 3), so equal strides are fine in the bulk and reach far.

@@ -28,23 +28,23 @@ def _solve(problem: Problem, context: Context) -> Answer:
         excess = GaussianExcess.of_linear(problem)
     else:
         context.report(NAME, None)
-        closure = Closure(problem.model)
-        linearised = _linearised(closure, problem)
-        excess = linearised.excess
-        if np.median(linearised.explained[:, problem.steps], axis=1).min() < LEAST_EXPLAINED:
+        found = linearised(problem)
+        excess = found.excess
+        if np.median(found.explained[:, problem.steps], axis=1).min() < LEAST_EXPLAINED:
             doubts.append("A failure output is far from linear in the states. Use `method: auto`.")
-        if closure.has_parametric_load:
+        if found.is_parametric:
             doubts.append("A load is multiplied by a state, which is lost. Use `method: auto`.")
     answer = excess.profile(problem).answer(NAME, problem)
     answer.details["largest_std"] = float(excess.std[:, problem.steps].max())
     return qualified(answer, CAVEAT + POISSON * (problem.question.kind == "first_passage"), *doubts)
 
 
-def _linearised(closure: Closure, problem: Problem) -> Linearised:
+def linearised(problem: Problem) -> Linearised:
+    closure = Closure(problem.model)
     substeps = problem.engine.substeps if isinstance(problem.engine, Streaming) else 1
     for finer in (1, 4):
-        if linearised := closure.solve(int(problem.steps[-1]), finer * substeps):
-            return linearised
+        if found := closure.solve(int(problem.steps[-1]), finer * substeps):
+            return found
     raise NoAnswer(
         "The moments of the linearised system blow up: it is unstable, or its equations are not "
         "defined for all values of the states. Use `method: auto`."

@@ -13,7 +13,8 @@ Z95 = 1.959964
 ITERATIONS = 25
 REJECTED_BELOW = 0.01  # the p-value of the misfit
 RIVAL_POWERS = (0.0, 2.0)  # of 1 / f: theory fixes the term A f, but not the one beside it
-DRIFT = 0.05  # the least error of form, as a share of the rise in beta that is extrapolated
+# A nonlinear system under larger loads is another system, so A itself drifts with log f.
+DRIFT = 0.1  # of beta, times the squared distance in log f; found by trial on the examples
 
 
 @dataclass(frozen=True)
@@ -42,12 +43,12 @@ def extrapolate(counts: Mapping[float, tuple[int, int]]) -> Extrapolation:
     (slope, offset), covariance, misfit = fitted(1.0)
     beta, freedom = float(slope + offset), len(factor) - 2
     rivals = max(abs(float(fitted(power)[0].sum()) - beta) for power in RIVAL_POWERS)
-    rise = beta - (slope * factor[-1] + offset / factor[-1])
+    drift = DRIFT * beta * float(np.log(factor).mean()) ** 2
     return Extrapolation(
         beta=beta,
         slope=float(slope),
         sampling_error=math.sqrt(max(covariance.sum(), 0.0) * max(1.0, misfit / freedom)),
-        form_error=math.hypot(rivals / Z95, DRIFT * rise),
+        form_error=math.hypot(rivals / Z95, drift),
         is_adequate=bool(chdtrc(freedom, misfit) > REJECTED_BELOW),
     )
 

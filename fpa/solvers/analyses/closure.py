@@ -18,7 +18,7 @@ from fpa.model.symbolic import affine, evaluate, with_constants
 from fpa.solvers.analyses.gaussian import GaussianExcess
 from fpa.spec.expression import Expr
 
-POINTS = 2048  # and as many mirror images
+POINTS = 4096  # and as many mirror images
 
 
 def _cubature(dimension: int) -> Floats:
@@ -37,6 +37,7 @@ def _cubature(dimension: int) -> Floats:
 class Linearised:
     excess: GaussianExcess
     explained: Floats  # the share of each excess's variance that its linear part carries
+    is_parametric: bool  # whether a drive is multiplied by a state, an effect that is lost
 
 
 class Closure:
@@ -53,9 +54,7 @@ class Closure:
         self.white = np.array([channel.white for channel in model.channels], dtype=bool)
         self.mean_drives, self.coloured = _coloured_drives(model)
 
-    @property
-    def has_parametric_load(self) -> bool:
-        """Whether a drive is multiplied by a state, an effect that linearisation loses."""
+    def _is_parametric(self) -> bool:
         drives, states = self.names[len(self.model.states) :], set(self.model.states)
         forms = (form for form in affine([*self.rates, *self.jumps], drives) if form)
         factors = [form[name] for form in forms for name in drives if name in form]
@@ -81,7 +80,7 @@ class Closure:
             mean, (loadings, earlier) = form[:n, 0], self._compressed(form[:n, 1:] @ basis, latest)
         if not np.isfinite(found).all():
             return None
-        return Linearised(GaussianExcess(*found[:3]), found[3])
+        return Linearised(GaussianExcess(*found[:3]), found[3], self._is_parametric())
 
     def _with_drives(
         self, mean: Floats, loadings: Floats, step: int, noise: float
@@ -118,7 +117,7 @@ class Closure:
     def _observed(
         self, form: Floats, basis: Floats, step: int, earlier: Floats
     ) -> tuple[Floats, Floats]:
-        """The excesses' loadings; and their means, spreads, lagged covariances and linear shares."""
+        """The excesses' loadings; and each one's mean, std, lagged covariance and linear share."""
         values = self._values(self.excesses, form, step, float(step > 0))
         with np.errstate(all="ignore"):
             centre = values[:, :1]  # so that a constant has no spread at all

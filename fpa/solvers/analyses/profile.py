@@ -107,3 +107,12 @@ def qualified(answer: Answer, caveat: str, *doubts: str) -> Answer:
         converged=answer.converged and not doubts,
         warnings=(*doubts, caveat, *answer.warnings),
     )
+
+
+def coarse_sum(problem: Problem) -> tuple[str, ...]:
+    if problem.question.spans.max() == 1:
+        return ()
+    return (
+        "`every` skips steps. If it is longer than an excursion, the spread of the time is "
+        "overstated; the means are not.",
+    )

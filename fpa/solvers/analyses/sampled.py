@@ -9,6 +9,7 @@ import numpy as np
 from fpa.problem import Meter, Problem
 from fpa.results.types import Answer, Curve
 from fpa.solvers.analyses.gaussian import GaussianExcess
+from fpa.solvers.analyses.profile import coarse_sum
 from fpa.solvers.context import Context, Goal
 from fpa.solvers.elementary import HalfSpaceSampler
 from fpa.solvers.sampling.batch import Batch
@@ -58,15 +59,6 @@ def headline_cov(tally: Tally, problem: Problem) -> float:
         return tally.cov
     value, error = tally.column(problem.question.kind)
     return math.sqrt(2 * float(np.mean((error / value.mean()) ** 2)))
-
-
-def coarse_sum(problem: Problem) -> tuple[str, ...]:
-    if problem.question.spans.max() == 1:
-        return ()
-    return (
-        "`every` skips steps. If it is longer than an excursion, the spread of the time is "
-        "overstated; the means are not.",
-    )
 
 
 def _exact(sampler: Sampler, problem: Problem) -> Answer | None:

@@ -1,0 +1,45 @@
+"""First passage from the rate of crossings: an upper bound, and Poisson's and Vanmarcke's values."""
+
+from dataclasses import replace
+
+from fpa.problem import Problem
+from fpa.results.types import Answer
+from fpa.solvers.analyses.first_order import doubts, first_order, nearest_point
+from fpa.solvers.analyses.profile import qualified
+from fpa.solvers.analyses.vanmarcke import vanmarcke
+from fpa.solvers.context import Context
+from fpa.solvers.method import GRADIENT, Method
+
+NAME = "outcrossing"
+RICE = "The rate is Rice's, exact on the grid for each barrier; barriers are added up."
+SHIFTED = (
+    "The rate is FORM's approximation, from design points shifted in time, so a bound that "
+    "follows from it is approximate too."
+)
+POISSON = (
+    "The estimate is Poisson's approximation: it takes crossings to be independent, and is too "
+    "high when they come in clumps, as with light damping or random parameters."
+)
+
+
+def _solve(problem: Problem, context: Context) -> Answer:
+    context.report(NAME, None)
+    profile, survey = first_order(problem)
+    answer = replace(profile.answer(NAME, problem), realisations=nearest_point(problem, survey))
+    source = SHIFTED if problem.linear is None else RICE
+    if problem.question.kind != "first_passage":
+        return qualified(answer, source, *doubts(problem, survey))
+    if problem.linear is not None:
+        answer.curves["vanmarcke"] = curve = vanmarcke(problem, profile)
+        answer.details["vanmarcke"] = float(curve.value[-1])
+    return qualified(answer, f"{POISSON} {source}", *doubts(problem, survey))
+
+
+METHOD = Method(
+    name=NAME,
+    summary="integrates the crossing rate: an upper bound, Poisson's and Vanmarcke's estimates",
+    solve=_solve,
+    analyses=("first_passage", "crossing_rate"),
+    needs=(GRADIENT,),
+    goals=(),
+)
