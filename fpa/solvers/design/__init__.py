@@ -8,7 +8,7 @@ every checked step.
 from fpa.solvers.design.point import DesignPoint, Effort
 from fpa.solvers.design.descent import search
 from fpa.solvers.design.shift import shifted
-from fpa.solvers.design.survey import Survey, design_points, design_points_by_step, search_doubts
+from fpa.solvers.design.survey import Survey, design_points, design_points_by_step
 
 __all__ = [
     "DesignPoint",
@@ -17,6 +17,5 @@ __all__ = [
     "design_points",
     "design_points_by_step",
     "search",
-    "search_doubts",
     "shifted",
 ]

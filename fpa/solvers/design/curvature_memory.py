@@ -10,8 +10,9 @@ FLATTEST = 0.02  # the least curvature believed, against that of |u|^2 / 2
 class CurvatureMemory:
     """Each row's inverse Hessian of the Lagrangian, which starts as the identity."""
 
-    def __init__(self, size: int) -> None:
+    def __init__(self, size: int, rows: int) -> None:
         self._size = size
+        self._scale = np.ones(rows)  # for directions not yet explored: as stiff as the last one
         self._pairs: list[tuple[Floats, Floats, Floats]] = []
 
     def learn(self, step: Floats, change: Floats, usable: Bools) -> None:
@@ -26,6 +27,8 @@ class CurvatureMemory:
         kept = np.divide((1 - FLATTEST) * length, length - bend, np.ones(len(step)), where=flat)
         change = kept[:, None] * change + (1 - kept[:, None]) * step
         inverse = np.divide(1, np.vecdot(step, change), np.zeros(len(step)), where=usable)
+        stiffness = np.vecdot(change, change) * inverse
+        self._scale = np.where(usable, 1 / np.maximum(stiffness, 1.0), self._scale)
         self._pairs = [*self._pairs, (step, change, inverse)][-self._size :]
 
     def solve(self, vectors: Floats) -> Floats:
@@ -34,9 +37,11 @@ class CurvatureMemory:
         for step, change, inverse in reversed(self._pairs):
             factors.append(inverse * np.vecdot(step, result))
             result -= factors[-1][..., None] * change
+        result *= self._scale[:, None]
         for (step, change, inverse), factor in zip(self._pairs, reversed(factors), strict=True):
             result += (factor - inverse * np.vecdot(change, result))[..., None] * step
         return result
 
     def keep(self, rows: Bools) -> None:
         self._pairs = [(s[rows], y[rows], inverse[rows]) for s, y, inverse in self._pairs]
+        self._scale = self._scale[rows]

@@ -126,7 +126,7 @@ def _length(vectors: Floats) -> Floats:
 
 def _descend(problem: Problem, rows: _Rows, effort: Effort, until: float) -> list[DesignPoint]:
     points: dict[int, DesignPoint] = {}
-    memory = CurvatureMemory(effort.memory)
+    memory = CurvatureMemory(effort.memory, len(rows.u))
     for iteration in range(effort.iterations + 1):
         with np.errstate(all="ignore"):
             move, multiplier = _proposal(rows, memory)
@@ -193,7 +193,7 @@ def _try(
         # A step onto a plateau would end the search, so it counts as too long.
         usable = _is_finite(value, gradient) & (_length(gradient) > 0)
         better = usable & (change < 0)
-        estimate = np.vecdot(rows.u, rows.gradient) / slope**2
+        estimate = np.clip(multiplier, -2 * _length(u), 2 * _length(u)) / slope
         bent = move - estimate[:, None] * (gradient - rows.gradient)
         memory.learn(move, bent, usable & (_length(bent) < 1e6 * taken))
     rows.u[better], rows.value[better] = u[better], value[better]

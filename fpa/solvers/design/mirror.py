@@ -10,16 +10,21 @@ from dataclasses import replace
 import numpy as np
 
 from fpa.engine.steering import Streaming
-from fpa.model.arrays import Floats
+from fpa.model.arrays import Floats, Ints
 from fpa.model.equations import PHASE
 from fpa.model.model import Model
 from fpa.model.symbolic import evaluate, pullback
 from fpa.problem import Problem
+from fpa.solvers.design.scouting import excess_at
 from fpa.spec.expression import Expr, names_in, number, symbol
 
 SMALL_LOAD = 0.01
 AMPLITUDES = np.geomspace(1, 1e5, 2000)  # of the response to the small load
-STRENGTHS = np.array([1.0, 1.1, 1.25, 1.5, 2.0, 3.0])
+STRENGTHS = np.array([1.0, 1.02, 1.1, 1.25, 1.5, 2.0, 3.0])
+HEAD = 0.2  # of the time
+NUDGE = 0.01
+NEAR, FAR = 0.03, 0.15  # of the way from rest to the barrier
+COST = 30  # evaluations, at most
 Values = dict[str, Floats | float]
 
 
@@ -34,19 +39,70 @@ def mirror_start(problem: Problem, limit: int, step: int, influence: Floats) -> 
     ]
     load = np.where(np.arange(len(influence)) < len(model.parameters), 0.0, influence)
     applies = isinstance(problem.engine, Streaming) and all(s.gaussian for s in model.sources)
-    if not (applies and pairs and step and load.any()) or problem.meter.left < 100:
+    if not (applies and pairs and step and load.any()) or problem.meter.left < 4 * COST:
         return None
     release = _release(problem, limit, step, SMALL_LOAD * load / np.linalg.norm(load), pairs)
     if release is None:
         return None
     free = _states(problem, np.zeros((1, model.dimension)), release)[0]
     reversed_motion = ((free[:, 1:] + free[:, :-1]) / 2)[:, :step][:, ::-1]
+    velocities = list(dict.fromkeys(velocity for _, velocity in pairs))
     with np.errstate(all="ignore"):
-        u = _driving(model, reversed_motion, list(dict.fromkeys(v for _, v in pairs)), filters)
+        u = _driving(model, reversed_motion, velocities, filters)
     if not np.isfinite(u).all():
         return None
-    excess = np.nan_to_num(problem.excess(STRENGTHS[:, None] * u)[:, limit, step], nan=-np.inf)
-    return float(STRENGTHS[np.minimum(excess, 0).argmax()]) * u
+    wanted = free[:, step - int(HEAD * step)] * np.where(np.isin(model.states, velocities), -1, 1)
+    caught_up = STRENGTHS[:2, None] * _caught_up(problem, u, wanted, int(HEAD * step))
+    starts = np.vstack([STRENGTHS[:, None] * u, caught_up])
+    short = _shortfall(problem, starts, np.full(len(starts), limit), np.full(len(starts), step))
+    length = np.linalg.norm(starts, axis=1)
+    result: Floats = starts[np.where(short <= max(short.min(), NEAR), length, np.inf).argmin()]
+    return result
+
+
+def rephased(problem: Problem, limit: Ints, step: Ints, starts: Floats, allowed: float) -> Floats:
+    """Shifted starts, with the mirror image for any that the shift has put out of phase."""
+    if not isinstance(problem.engine, Streaming) or allowed < len(starts) + COST:
+        return starts
+    last, starts = problem.meter.spent + allowed, starts.copy()
+    for i in np.flatnonzero(_shortfall(problem, starts, limit, step) > FAR):
+        if problem.meter.spent + COST > last:
+            break
+        here = limit[i : i + 1], step[i : i + 1]
+        influence = problem.gradient(0 * starts[i : i + 1], *here)[1][0]
+        mirror = mirror_start(problem, int(limit[i]), int(step[i]), np.nan_to_num(influence))
+        if mirror is None:
+            break
+        is_short = np.linalg.norm(mirror) < (1 + FAR) * np.linalg.norm(starts[i])
+        if is_short and _shortfall(problem, mirror[None], *here)[0] < FAR:
+            starts[i] = mirror
+    return starts
+
+
+def _shortfall(problem: Problem, u: Floats, limit: Ints, step: Ints) -> Floats:
+    """The part of the way from rest to the barrier that each path leaves."""
+    at_rest = problem.excess(0 * u[:1])[0, limit, step]
+    with np.errstate(all="ignore"):
+        return np.nan_to_num(excess_at(problem, u, limit, step) / at_rest, nan=np.inf)
+
+
+def _caught_up(problem: Problem, u: Floats, wanted: Floats, end: int) -> Floats:
+    """The load, made stronger at first: a vibration that has not died out does not start at rest.
+
+    Without this a hardening spring falls out of phase with the load.
+    """
+    model, head, result = problem.model, np.zeros_like(u), u
+    for source, span in zip(model.sources, model.spans, strict=True):
+        if source.acts_at is not None:
+            head[span] = u[span] * (source.acts_at < end)
+    basis = np.array([head, np.diff(head, append=0.0)])
+    for _ in range(3):
+        reached = _states(problem, np.vstack([result, result + NUDGE * basis]))[:, :, end]
+        if not (np.isfinite(reached).all() and np.isfinite(wanted).all()):
+            return u
+        slopes = (reached[1:] - reached[0]) / NUDGE
+        result = result + np.linalg.lstsq(slopes.T, wanted - reached[0])[0] @ basis
+    return result if np.linalg.norm(result - u) < np.linalg.norm(u) / 2 else u
 
 
 def _filter_states(model: Model) -> list[str]:

@@ -8,7 +8,7 @@ from fpa.model.arrays import Bools, Floats, Ints
 from fpa.problem import Problem
 from fpa.solvers.design.mirror import mirror_start
 from fpa.solvers.design.point import DesignPoint, Effort, horizon
-from fpa.solvers.design.scouting import Scouting
+from fpa.solvers.design.scouting import Scouting, excess_at
 from fpa.solvers.design.descent import search
 
 SAME_MODE = 0.9  # the cosine above which two points are one
@@ -43,7 +43,7 @@ def find_modes(
     starts = [
         (point.limit, point.step, u)
         for i, place in enumerate(places)
-        for point in _leaders(points, place)
+        for point in _leaders(points, place, effort)
         for u in _relatives(problem, point, influence[i])
     ]
     return distinct(points + searched(_promising(problem, starts), 1.0))
@@ -102,8 +102,10 @@ def _spikes(problem: Problem, influence: Floats) -> list[Floats]:
     return [sign * SPIKE * np.eye(1, problem.dimension, index)[0] for index, sign in chosen]
 
 
-def _leaders(points: list[DesignPoint], place: tuple[int, int]) -> list[DesignPoint]:
-    reach = horizon(points[0].beta)
+def _leaders(
+    points: list[DesignPoint], place: tuple[int, int], effort: Effort
+) -> list[DesignPoint]:
+    reach = horizon(points[0].beta, effort.negligible)
     return [p for p in points if (p.limit, p.step) == place and 0 < p.beta < reach][:2]
 
 
@@ -129,8 +131,5 @@ def _promising(problem: Problem, starts: list[Start]) -> list[Start]:
     if not starts or 10 * len(starts) > problem.meter.left:
         return []
     limit, step, u = map(np.array, zip(*starts, strict=True))
-    kept = []
-    for factor in (1.05, 1.5):
-        excess = problem.excess(factor * u)[np.arange(len(u)), limit, step]
-        kept.append(excess > 0)
+    kept = [excess_at(problem, factor * u, limit, step) > 0 for factor in (1.05, 1.5)]
     return [start for start, *fails in zip(starts, *kept, strict=True) if any(fails)]

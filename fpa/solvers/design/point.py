@@ -28,6 +28,7 @@ class DesignPoint:
     alpha: Floats  # a unit vector; zero where no point was found
     slope: float  # the length of the excess's gradient
     outcome: Outcome
+    family: int = 0  # the same for points that are one way of failing at different times
 
     @property
     def found(self) -> bool:
@@ -51,8 +52,9 @@ class Effort:
     iterations: int = 600  # for each start
     memory: int = 20  # curvature pairs kept; with none, each step is that of iHL-RF
     evaluations: float = math.inf  # for all starts together
+    negligible: float = NEGLIGIBLE  # for the nearest point of a whole way of failing
 
 
-def horizon(nearest: float) -> float:
+def horizon(nearest: float, negligible: float = NEGLIGIBLE) -> float:
     """The beta beyond which a point adds nothing to one at `nearest`."""
-    return math.sqrt(max(nearest, 0.0) ** 2 - 2 * math.log(NEGLIGIBLE))
+    return math.sqrt(max(nearest, 0.0) ** 2 - 2 * math.log(negligible))

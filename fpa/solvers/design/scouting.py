@@ -12,6 +12,14 @@ PATHS = 96
 STRENGTHS = (1.0, 1.0, 1.0, 1.0, 2.0, 3.0)  # stronger loads wake what ordinary ones leave asleep
 
 
+def excess_at(problem: Problem, u: Floats, limit: Ints, step: Ints) -> Floats:
+    """Each path's excess at its own limit and step."""
+    result = np.empty(len(u))
+    for part in chunks(len(u), problem.limits * problem.grid.steps):
+        result[part] = problem.excess(u[part])[np.arange(len(u[part])), limit[part], step[part]]
+    return result
+
+
 @dataclass(frozen=True)
 class Scouting:
     u: Floats

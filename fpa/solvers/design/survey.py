@@ -8,8 +8,10 @@ from scipy.special import log_ndtr, softmax
 
 from fpa.model.arrays import Floats, Ints
 from fpa.problem import Problem
+from fpa.solvers.design.doubts import OUT_OF_BUDGET, no_design_point, overlooked, unfinished
+from fpa.solvers.design.mirror import rephased
 from fpa.solvers.design.modes import SAME_MODE, distinct, find_modes
-from fpa.solvers.design.point import FARTHEST, DesignPoint, Effort, horizon
+from fpa.solvers.design.point import DesignPoint, Effort, horizon
 from fpa.solvers.design.scouting import Scouting
 from fpa.solvers.design.descent import search
 from fpa.solvers.design.shift import Shifter
@@ -20,7 +22,6 @@ MAX_POINTS = 2000
 MAX_NUMBERS = 20_000_000  # in all the points together
 TRACKS_PER_LIMIT = 3
 STRETCHES = 6
-UNFINISHED_TOLERATED = 0.01  # of the sum of the points' probabilities
 SEED = 0  # the random starts are the same in every run, so FORM does not depend on the seed
 
 
@@ -32,6 +33,7 @@ class Survey:
     doubts: tuple[str, ...]
     scales: Floats  # for each limit, the excess that one standard deviation adds
     thinned: bool = False  # whether there were too many points to keep them all
+    overlooked: tuple[str, ...] = ()  # the doubts about limits that have no point at all
 
     @property
     def nearest(self) -> DesignPoint:
@@ -44,20 +46,32 @@ def design_points(problem: Problem, effort: Effort | None = None) -> Survey:
     Raises NoAnswer if there is none.
     """
     if problem.linear is not None:
-        beta = problem.linear.beta[:, problem.steps]
-        beta = np.where(np.isnan(beta), np.inf, beta)
-        limit, index, thinned = _chosen(problem, beta, 0)
-        points = search(problem, limit, problem.steps[index])
-        return _survey(problem, points, [], np.ones(problem.limits), thinned)
-    tracks, loose, scales, fits = _explore(problem, effort or Effort())
-    points, thinned = list(loose), False
-    if tracks:
-        betas = np.array([track.betas(problem.steps) for track in tracks])
-        row, index, thinned = _chosen(problem, betas, len(loose))
-        for i, track in enumerate(tracks):
-            points += track.at(problem.steps[index[row == i]])
-    doubts = [] if fits else [_ran_out("before the design point was followed along time")]
-    return _survey(problem, points, doubts, scales, thinned)
+        return _exact_survey(problem)
+    effort = effort or Effort()
+    tracks, loose, scales, fits = _explore(problem, effort)
+    betas = np.array([track.betas(problem.steps) for track in tracks])
+    reach = horizon(betas.min(), effort.negligible)
+    points = [point for point in loose if point.beta < reach][: _room(problem) // 2]
+    row, index, thinned = _chosen(betas, reach, _room(problem) - len(points))
+    for i, track in enumerate(tracks):
+        points += [replace(point, family=i) for point in track.at(problem.steps[index[row == i]])]
+    anchors = [point for track in tracks for point in track.anchors.values()]
+    survey = _survey(problem, points or anchors, scales, thinned)
+    lost = overlooked(problem.model, anchors)
+    doubts = (*lost, *survey.doubts, *([] if fits else [OUT_OF_BUDGET]))
+    return replace(survey, doubts=doubts, overlooked=tuple(lost))
+
+
+def _exact_survey(problem: Problem) -> Survey:
+    assert problem.linear is not None
+    beta = problem.linear.beta[:, problem.steps]
+    if np.isnan(beta).any() or not np.isfinite(problem.linear.std[:, problem.steps]).all():
+        raise NoAnswer("The response overflows: the system is unstable. Check its signs.")
+    limit, index, thinned = _chosen(beta, horizon(beta.min()), _room(problem))
+    if not len(limit):
+        limit, index = np.arange(problem.limits), np.full(problem.limits, -1)
+    points = [replace(p, family=p.limit) for p in search(problem, limit, problem.steps[index])]
+    return _survey(problem, points, np.ones(problem.limits), thinned)
 
 
 def design_points_by_step(
@@ -70,24 +84,34 @@ def design_points_by_step(
     effort = effort or Effort()
     limit = np.arange(problem.limits).repeat(len(problem.steps))
     step = np.tile(problem.steps, problem.limits)
-    if len(step) * problem.dimension > 5 * MAX_NUMBERS:
-        raise NoAnswer(
-            f"{len(step):,} design points of {problem.dimension:,} variables are too many to hold. "
-            "Ask for fewer times with `analysis.every`."
-        )
+    _refuse_too_many(problem, problem.limits)
     if problem.linear is not None:
         points = search(problem, limit, step)
     else:
-        tracks, points, _, _ = _explore(problem, effort)
+        tracks, loose, _, _ = _explore(problem, effort)
+        reach, points = horizon(min(track.nearest for track in tracks)), []
+        tracks += [Track(p.limit, {p.step: p}, tracks[0].shifter) for p in loose if p.beta < reach]
+        _refuse_too_many(problem, len(tracks))
         for track in tracks:
-            steps = np.setdiff1d(problem.steps, list(track.anchors))
-            limits = [track.limit] * len(steps)
             points += track.anchors.values()
-            points += search(problem, limits, steps, track.starts(steps), effort)
+            if not len(steps := np.setdiff1d(problem.steps, list(track.anchors))):
+                continue
+            limits = np.full(len(steps), track.limit)
+            starts = rephased(problem, limits, steps, track.starts(steps), problem.meter.left / 4)
+            points += search(problem, limits, steps, starts, effort)
     by_step: dict[int, list[DesignPoint]] = {int(k): [] for k in problem.steps}
     for point in distinct(points):
         by_step[point.step].append(point)
     return by_step
+
+
+def _refuse_too_many(problem: Problem, per_step: int) -> None:
+    count = per_step * len(problem.steps)
+    if count * problem.dimension > 5 * MAX_NUMBERS:
+        raise NoAnswer(
+            f"{count:,} design points of {problem.dimension:,} variables are too many to hold. "
+            "Ask for fewer times with `analysis.every`, or use `method: auto`."
+        )
 
 
 def _explore(
@@ -101,7 +125,7 @@ def _explore(
     places = [(i, int(steps[scouting.likeliest(i, 1)[0]])) for i in range(problem.limits)]
     allowed = (last - meter.spent) * (0.55 if len(steps) > 2 else 0.9)
     modes = find_modes(problem, places, scouting, replace(effort, evaluations=allowed))
-    reach = horizon(min(mode.beta for mode in modes))
+    reach = horizon(min(mode.beta for mode in modes), effort.negligible)
     shifter, tracks, loose = Shifter(problem.model), list[Track](), list[DesignPoint]()
     for mode in modes:
         siblings = [track for track in tracks if track.limit == mode.limit]
@@ -109,7 +133,7 @@ def _explore(
         if not siblings or (is_wanted and not _is_shifted_copy(mode, siblings)):
             tracks.append(Track(mode.limit, {mode.step: mode}, shifter))
         else:
-            loose.append(mode)
+            loose.append(replace(mode, family=tracks.index(siblings[0])))
     first = [steps[[0, *scouting.likeliest(track.limit, STRETCHES), -1]] for track in tracks]
     first = [np.unique(some) for some in first]
     fits = follow(problem, tracks, first, replace(effort, evaluations=last - meter.spent))
@@ -126,66 +150,29 @@ def _is_shifted_copy(mode: DesignPoint, tracks: list[Track]) -> bool:
     return False
 
 
-def _chosen(problem: Problem, beta: Floats, others: int) -> tuple[Ints, Ints, bool]:
+def _room(problem: Problem) -> int:
+    return max(min(MAX_POINTS, MAX_NUMBERS // problem.dimension), 2)
+
+
+def _chosen(beta: Floats, reach: float, room: int) -> tuple[Ints, Ints, bool]:
     """The row and column of each beta that matters, evenly thinned if they are too many."""
-    row, index = np.nonzero((beta < horizon(beta.min())) | (beta == beta.min()))
-    room = max(min(MAX_POINTS - others, MAX_NUMBERS // problem.dimension), 1)
+    reaches = np.minimum([horizon(nearest) for nearest in beta.min(axis=1)], reach)
+    row, index = np.nonzero(beta < reaches[:, None])
     if len(row) <= room:
         return row, index, False
     order = np.argsort(beta[row, index], kind="stable")
-    if softmax(log_ndtr(-np.minimum(beta[row, index], FARTHEST)))[order[room:]].sum() < 0.005:
+    if softmax(log_ndtr(-beta[row, index]))[order[room:]].sum() < 0.005:
         return row[np.sort(order[:room])], index[np.sort(order[:room])], False
-    kept = np.unique([order[0], *np.linspace(0, len(row) - 1, room - 1).astype(int)])
-    return row[kept], index[kept], True
+    near = np.flatnonzero(beta[row, index] < horizon(beta.min()))
+    kept = np.unique([order[0], *near[np.linspace(0, len(near) - 1, room - 1).astype(int)]])
+    return row[kept], index[kept], len(kept) < len(near)
 
 
-def _survey(
-    problem: Problem, points: list[DesignPoint], doubts: list[str], scales: Floats, thinned: bool
-) -> Survey:
-    nearest = min(point.beta for point in points)
-    if nearest == math.inf:
+def _survey(problem: Problem, points: list[DesignPoint], scales: Floats, thinned: bool) -> Survey:
+    kept = sorted((p for p in distinct(points) if p.beta < math.inf), key=lambda p: p.step)
+    if not kept:
         raise no_design_point(points)
-    points = distinct(points)
-    doubts = [*search_doubts(problem, points), *doubts]
-    kept = sorted((p for p in points if p.beta < horizon(nearest)), key=lambda p: p.step)
     scales = scales.copy()
     for point in sorted(kept, key=lambda p: -p.beta):
         scales[point.limit] = point.slope or scales[point.limit]
-    return Survey(tuple(kept), tuple(doubts), scales, thinned)
-
-
-def search_doubts(problem: Problem, points: list[DesignPoint]) -> list[str]:
-    """A sentence if searches that may matter have not converged."""
-    found = [point for point in points if point.found]
-    shares = softmax(log_ndtr([-point.beta for point in found])) if found else []
-    unfinished = [(s, p) for s, p in zip(shares, found, strict=True) if not p.converged]
-    located = {point.limit for point in found}
-    lost = [p for p in points if not p.converged and p.limit not in located]
-    if not lost and sum(share for share, _ in unfinished) <= UNFINISHED_TOLERATED:
-        return []
-    point = lost[0] if lost else max(unfinished, key=lambda entry: entry[0])[1]
-    name = problem.model.criteria[problem.model.limits[point.limit].criterion].name
-    return [
-        f"The design-point search for '{name}' at t = {point.step * problem.grid.dt:g} did not "
-        "converge. Raise `solver.iterations` or `solver.max_evaluations`, or use `method: auto`."
-    ]
-
-
-def no_design_point(points: list[DesignPoint]) -> NoAnswer:
-    """Why no search found a point, as far as that is known."""
-    outcomes = {point.outcome for point in points}
-    if "unfinished" in outcomes:
-        cause = "The design-point search did not reach the barrier, so failure may be impossible"
-    elif "remote" in outcomes:
-        cause = (
-            f"No failure was found within {FARTHEST:g} standard deviations, so it may be impossible"
-        )
-    else:
-        cause = "The output has no gradient in the random variables, so no design point was found"
-    return NoAnswer(
-        f"{cause}. Check the load, the threshold and the units, or use `method: subset`."
-    )
-
-
-def _ran_out(when: str) -> str:
-    return f"The budget ran out {when}. Raise `solver.max_evaluations`."
+    return Survey(tuple(kept), tuple(unfinished(problem.model, kept)), scales, thinned)

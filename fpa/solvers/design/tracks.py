@@ -8,6 +8,7 @@ import numpy as np
 
 from fpa.model.arrays import Floats, Ints
 from fpa.problem import Problem
+from fpa.solvers.design.mirror import rephased
 from fpa.solvers.design.modes import SAME_MODE
 from fpa.solvers.design.point import DesignPoint, Effort, horizon
 from fpa.solvers.design.descent import search
@@ -17,13 +18,17 @@ SMALLEST_MISFIT = 0.02  # of the logarithm of a point's probability
 SEARCH_COST = 8  # evaluations, below which a search is not worth starting
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Track:
     """One way to fail. `anchors` are the points that were searched for, by step."""
 
     limit: int
     anchors: dict[int, DesignPoint]
     shifter: Shifter
+
+    @property
+    def nearest(self) -> float:
+        return min(point.beta for point in self.anchors.values())
 
     def betas(self, steps: Ints) -> Floats:
         """Interpolated; next to an anchor without a point, that of the nearer anchor."""
@@ -79,23 +84,27 @@ def follow(problem: Problem, tracks: list[Track], first: list[Ints], effort: Eff
         if not jobs or SEARCH_COST * len(jobs) > problem.meter.left:
             return []
         starts = np.concatenate([track.starts(np.array([step])) for track, step in jobs])
+        limit, step = np.array([(track.limit, step) for track, step in jobs]).T
+        starts = rephased(problem, limit, step, starts, (last - problem.meter.spent) / 4)
         allowed = replace(effort, evaluations=share * (last - problem.meter.spent))
-        points = search(problem, [t.limit for t, _ in jobs], [k for _, k in jobs], starts, allowed)
-        for (track, step), point in zip(jobs, points, strict=True):
-            track.anchors[step] = point
+        points = search(problem, limit, step, starts, allowed)
+        for (track, _), point in zip(jobs, points, strict=True):
+            track.anchors[point.step] = point
         return points
 
     pairs = zip(tracks, first, strict=True)
     add([(t, k) for t, steps in pairs for k in steps.tolist() if k not in t.anchors], 0.5)
     gaps = [(track, *ends) for track in tracks for ends in pairwise(sorted(track.anchors))]
-    while gaps := _open_gaps(problem, tracks, gaps):
+    while gaps := _open_gaps(problem, tracks, gaps, effort.negligible):
         affordable = int(min(len(gaps), (last - problem.meter.spent) / SEARCH_COST))
         if affordable < 1:
             return False
         now, gaps = gaps[:affordable], gaps[affordable:]
         jobs = [(track, _middle(problem.steps, low, high)) for track, low, high in now]
         guesses = [track.at(np.array([step]))[0] for track, step in jobs]
-        for (track, low, high), guess, point in zip(now, guesses, add(jobs, 0.5), strict=True):
+        if not (points := add(jobs, 0.5)):
+            return False
+        for (track, low, high), guess, point in zip(now, guesses, points, strict=True):
             if not _fits(guess, point, effort):
                 gaps += [(track, low, point.step), (track, point.step, high)]
     return True
@@ -104,15 +113,18 @@ def follow(problem: Problem, tracks: list[Track], first: list[Ints], effort: Eff
 Gap = tuple[Track, int, int]
 
 
-def _open_gaps(problem: Problem, tracks: list[Track], gaps: list[Gap]) -> list[Gap]:
+def _open_gaps(
+    problem: Problem, tracks: list[Track], gaps: list[Gap], negligible: float
+) -> list[Gap]:
     """Those that hold a checked step and matter, likeliest first."""
 
     def nearest(gap: Gap) -> float:
         return min(gap[0].anchors[step].beta for step in gap[1:])
 
-    best = min((p.beta for track in tracks for p in track.anchors.values()), default=math.inf)
+    best = min(track.nearest for track in tracks)
     wide = [gap for gap in gaps if np.diff(problem.steps.searchsorted(gap[1:]))[0] > 1]
-    return sorted((gap for gap in wide if nearest(gap) < horizon(best)), key=nearest)
+    near = [g for g in wide if nearest(g) < min(horizon(best, negligible), horizon(g[0].nearest))]
+    return sorted(near, key=nearest)
 
 
 def _middle(steps: Ints, low: int, high: int) -> int:

@@ -1,0 +1,47 @@
+"""The first-order reliability method: each limit is taken to be flat at its design points."""
+
+from fpa.problem import Problem
+from fpa.results.types import Answer
+from fpa.solvers.analyses.profile import qualified
+from fpa.solvers.context import Context
+from fpa.solvers.design.approximation import SearchOptions, approximation
+from fpa.solvers.design.instants import Union, at_instants
+from fpa.solvers.design.survey import design_points
+from fpa.solvers.excursions import form_excursions
+from fpa.solvers.method import GRADIENT, Method
+
+NAME = "form"
+CAVEAT = (
+    "FORM is an approximation with no error bar: it takes the barrier to be flat at each design "
+    "point, and can be out by a large factor. Confirm it with `method: auto`."
+)
+FLAT = "The system is linear and the load Gaussian, so FORM's flat barriers are exact."
+THINNED = (
+    "There are too many design points to keep them all, so the estimate is too low. "
+    "Use `method: outcrossing` or `auto`."
+)
+
+
+def _solve(problem: Problem, context: Context) -> Answer:
+    effort = context.options_of(SearchOptions).effort
+    if problem.question.kind == "excursions":
+        return form_excursions(problem, context, effort)
+    context.report("design points", None)
+    if problem.question.kind == "first_passage":
+        survey = design_points(problem, effort)
+        unions = [Union.of(list(survey.points))]
+        doubts = [*survey.doubts, *[THINNED] * survey.thinned]
+    else:
+        unions, doubts = at_instants(problem, effort)
+    caveat = CAVEAT if problem.linear is None else FLAT
+    return qualified(approximation(NAME, problem, unions), caveat, *doubts)
+
+
+METHOD = Method(
+    name=NAME,
+    summary="first-order approximation; gives design points, importances and sensitivities",
+    solve=_solve,
+    needs=(GRADIENT,),
+    options=SearchOptions,
+    goals=(),
+)

@@ -1,0 +1,31 @@
+"""Importance sampling from a mixture over the design points of all limits and checked steps.
+
+Untuned, it is Bucher and Macke's Girsanov mixture, and Au and Beck's second choice of density.
+"""
+
+from fpa.problem import Problem
+from fpa.solvers.context import Context
+from fpa.solvers.design.centred import CentredSampler, Groundwork, TuningOptions
+from fpa.solvers.design.tuning import with_tails
+from fpa.solvers.method import GRADIENT, Method
+
+
+class MixtureIS(CentredSampler):
+    name = "mixture_is"
+    remedy = "Use `method: auto`, `feedback_is` or `subset`."
+
+
+def prepare(problem: Problem, context: Context) -> MixtureIS:
+    work = Groundwork.of(problem, context)
+    if not context.options_of(TuningOptions).tune:
+        return MixtureIS.on(work, work.textbook([p for p in work.survey.points if p.found]))
+    return MixtureIS.on(work, with_tails(work.mixture, work.known) if work.known else work.mixture)
+
+
+METHOD = Method(
+    name=MixtureIS.name,
+    summary="importance sampling around all design points; suits pulses and mild nonlinearity",
+    prepare=prepare,
+    needs=(GRADIENT,),
+    options=TuningOptions,
+)

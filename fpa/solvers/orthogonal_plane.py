@@ -1,0 +1,80 @@
+"""Sampling on the plane orthogonal to a design point (Koo and Der Kiureghian, 4.4.3 and 5.4).
+
+Each sample picks a design point and a line parallel to it, finds where the line enters failure,
+and draws one path beyond. The design points divide each failure among themselves by their shares
+of the mixture's density there.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import softmax
+
+from fpa.model.arrays import Floats
+from fpa.problem import Problem
+from fpa.solvers.context import Context
+from fpa.solvers.design.centred import CentredSampler, Groundwork
+from fpa.solvers.design.failures import Coverage, KnownFailures
+from fpa.solvers.design.lines import MAX_PROBES, Lines
+from fpa.solvers.design.mixture import PLAIN, Mixture
+from fpa.solvers.design.showing import leading
+from fpa.solvers.method import GRADIENT, Method
+from fpa.solvers.sampling.batch import Batch
+from fpa.solvers.sampling.scoring import scored
+
+
+@dataclass(frozen=True)
+class OrthogonalPlane(CentredSampler):
+    scales: Floats | None = None
+
+    name = "orthogonal_plane"
+    remedy = "Use `method: auto`, `feedback_is` or `subset`."
+
+    def draw(self, problem: Problem, rng: np.random.Generator, count: int) -> Batch:
+        assert self.scales is not None
+        component, u = self.mixture.components(rng, count), problem.normals(rng, count)
+        correction, on_line = np.ones(count), component != PLAIN
+        if on_line.any():
+            lines = Lines.through(self.mixture, component[on_line], u[on_line])
+            density = lines.density(problem, self.scales)
+            distance = density.draw(rng)
+            u[on_line], correction[on_line] = lines.at(distance), density.correction(distance)
+        return scored(problem, u, self.mixture.weights(u) * correction)
+
+    def cost(self) -> float:
+        return 3.0
+
+
+def prepare(problem: Problem, context: Context) -> OrthogonalPlane:
+    work = Groundwork.of(problem, context)
+    survey, known, coverage = work.survey, work.known, None
+    if known is not None and 2 * MAX_PROBES * len(known.u) < problem.meter.left:
+        weights = _weights_at(known, problem, work.mixture, survey.scales, context.rng("audit"))
+        coverage = Coverage.of(known, weights)
+    elif known is not None:
+        coverage = Coverage.of(known, work.mixture.weights(known.u))
+    shown = leading(survey.points)
+    return OrthogonalPlane(work.mixture, shown, survey.overlooked, coverage, survey.scales)
+
+
+def _weights_at(
+    known: KnownFailures,
+    problem: Problem,
+    mixture: Mixture,
+    scales: Floats,
+    rng: np.random.Generator,
+) -> Floats:
+    """What the known failures would weigh, each on the line of a design point that shares it."""
+    along = known.u @ mixture.alpha.T
+    shares = softmax(mixture.log_terms(along), axis=1).cumsum(axis=1)[:, :-1]
+    component = (shares <= rng.random((len(along), 1))).sum(axis=1)
+    density = Lines.through(mixture, component, known.u).density(problem, scales)
+    return mixture.weights(known.u) * density.correction(along[np.arange(len(along)), component])
+
+
+METHOD = Method(
+    name=OrthogonalPlane.name,
+    summary="finds the barrier along lines parallel to the design points; good for crossing rates",
+    prepare=prepare,
+    needs=(GRADIENT,),
+)

@@ -1,0 +1,99 @@
+"""The second-order reliability method: FORM, corrected for curvature by Breitung's formula."""
+
+import math
+from dataclasses import replace
+from typing import Annotated
+
+import numpy as np
+from pydantic import Field
+from scipy.special import ndtr
+
+from fpa.problem import Problem
+from fpa.results.types import Answer
+from fpa.solvers.analyses.profile import qualified
+from fpa.solvers.context import Context
+from fpa.solvers.design.approximation import SearchOptions, approximation
+from fpa.solvers.design.curvatures import Curvatures
+from fpa.solvers.design.instants import Union, at_instants
+from fpa.solvers.design.point import DesignPoint
+from fpa.solvers.method import GRADIENT, Method, NoAnswer
+
+NAME = "sorm"
+MAX_FITTED_TIMES = 16
+MISFIT = 1.25  # between the factors from the curvatures at the point and further out
+LARGE_REST = 1.0  # a sum of further curvatures that a first-order term may not do justice to
+CAVEAT = "SORM is an approximation with no error bar. Confirm it with `method: auto`."
+NOT_A_PARABOLOID = (
+    "The curvatures change quickly away from the design point, as Koo found typical of random "
+    "vibration, so the paraboloid fits badly and SORM may be worse than FORM."
+)
+MANY_CURVATURES = "Much of the curvature lies beyond the leading ones. Raise `solver.curvatures`."
+NOT_A_MINIMUM = (
+    "The barrier bends towards the origin as sharply as a sphere about it, so Breitung's formula "
+    "has no value. Use `method: auto`."
+)
+
+
+class SormOptions(SearchOptions):
+    curvatures: Annotated[int, Field(ge=1, le=500)] = 24
+
+
+def _solve(problem: Problem, context: Context) -> Answer:
+    options = context.options_of(SormOptions)
+    context.report("design points", None)
+    unions, doubts = at_instants(problem, options.effort)
+    context.report("curvatures", None)
+    totals = np.array([union.total for union in unions])
+    live = np.flatnonzero(totals > 0)
+    spread = np.linspace(0, len(live) - 1, min(len(live), MAX_FITTED_TIMES)).round().astype(int)
+    fitted = np.union1d(live[spread], totals.argmax())
+    fits = {
+        i: [Curvatures.at(problem, p, options.curvatures) for p in unions[i].points] for i in fitted
+    }
+    corrected = {i: _corrected(unions[i], fits[i], problem.question.kind) for i in fitted}
+    ratios = [corrected[i].total / (totals[i] or 1.0) for i in fitted]
+    between = np.interp(np.arange(len(unions)), fitted, ratios)
+    second = [
+        corrected.get(i, replace(union, parts=union.parts * between[i]))
+        for i, union in enumerate(unions)
+    ]
+    answer = approximation(NAME, problem, second)
+    peak = int(np.argmax([union.total for union in second]))
+    if at_peak := fits[fitted[np.abs(fitted - peak).argmin()]]:
+        answer = _with_curvatures(answer, at_peak[0], float(totals[peak]))
+    return qualified(answer, CAVEAT, *doubts)
+
+
+def _corrected(union: Union, fits: list[Curvatures], kind: str) -> Union:
+    def ratio(point: DesignPoint, factor: float) -> float:
+        if point.beta >= 0 or kind == "crossing_rate":
+            return factor
+        # Where the origin fails, the formula is for the probability of being safe.
+        return float((1 - ndtr(point.beta) * factor) / ndtr(-point.beta))
+
+    ratios = [ratio(point, fit.factor) for point, fit in zip(union.points, fits, strict=True)]
+    result = replace(union, parts=union.parts * ratios)
+    if not all(r > 0 for r in ratios) or (kind == "exceedance" and result.total > 1 + 1e-9):
+        raise NoAnswer(NOT_A_MINIMUM)
+    return result
+
+
+def _with_curvatures(answer: Answer, fit: Curvatures, first_order: float) -> Answer:
+    beta = answer.details.get("nearest_beta") or math.inf
+    details = {"form_estimate": first_order, "curvatures": (fit.leading / beta).tolist()}
+    fits_well = 1 / MISFIT < fit.factor_afar / fit.factor < MISFIT
+    warnings = [NOT_A_PARABOLOID] * (not fits_well) + [MANY_CURVATURES] * (
+        abs(fit.rest) > LARGE_REST
+    )
+    return replace(answer, details=answer.details | details, warnings=(*answer.warnings, *warnings))
+
+
+METHOD = Method(
+    name=NAME,
+    summary="FORM corrected for the leading curvatures, at single instants",
+    solve=_solve,
+    analyses=("exceedance", "crossing_rate"),
+    needs=(GRADIENT,),
+    options=SormOptions,
+    goals=(),
+)
