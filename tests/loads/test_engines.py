@@ -5,6 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from loads.rig import built, normals, oscillator
+from scipy.special import ndtr
+from support import assert_agrees, document, problem_of, solved
 
 from fpa.engine.linear.engine import LinearEngine
 from fpa.engine.linear.stationary import stationary_moments
@@ -92,3 +94,29 @@ def test_stationary_moments_are_those_of_the_basis(name, envelope, quick):
     assert form.std**2 == pytest.approx((basis**2).sum(axis=0), rel=1e-5)
     lagged = (basis[..., 1:] * basis[..., :-1]).sum(axis=0)
     assert form.lagged_covariance[:, 1:] == pytest.approx(lagged, rel=1e-5)
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "load-autocorrelation",
+        "load-clough-penzien",
+        "load-correlated-inputs",
+        "load-rational-filter",
+        "load-spectrum-expression",
+        "load-spectrum-table",
+        "load-two-filters",
+        "load-waves",
+        "load-wind",
+    ],
+)
+def test_gaussian_examples_meet_their_references(name):
+    exact = ndtr(-problem_of(name).linear.beta[0, -1])
+    assert exact == pytest.approx(document(name).spec.expect.estimate.value, rel=1e-3)
+
+
+@pytest.mark.parametrize("name", ["koo-narrow-band", "load-translation", "correlated-parameters"])
+def test_other_examples_meet_their_references(name):
+    expect = document(name).spec.expect
+    answer = solved(name, method="subset", target_cov=0.1).answer
+    assert_agrees(answer, expect.estimate.value, expect.cov.value)

@@ -124,6 +124,7 @@ def test_a_narrow_band_load_is_normal_at_its_knots_and_warns_of_its_tails():
     ("load", "words"),
     [
         (correlated("where(lag < 1, 1, 0)"), "not positive definite"),
+        (correlated("sign(cos(lag))"), "not positive definite"),
         (correlated("exp(-lag^3)"), "not positive definite"),
         (correlated("exp(-lag)*(1 + 3*lag)"), "exceeds that at lag 0"),
         (correlated("exp(-tau)"), "The variable here is 'lag'"),

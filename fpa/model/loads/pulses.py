@@ -19,6 +19,7 @@ from fpa.spec.loads.inputs import PulsesSpec
 
 OVERRUN_PROBABILITY = 1e-30
 MAX_PULSES = 500_000
+BLOCKS = 8
 
 
 @dataclass(frozen=True)
@@ -79,7 +80,13 @@ class RenewalPulses:
 
     def _arrivals(self, u: Floats) -> Ints:
         """The step of each pulse; the number of steps if it comes too late."""
-        times = np.cumsum(self.waiting.value(u[:, : self.count]), axis=1)
+        times, clock = np.full((len(u), self.count), np.inf), np.zeros((len(u), 1))
+        # Most of the waiting times are a reserve, and the transforms are slow.
+        for block in np.array_split(np.arange(self.count), min(self.count, BLOCKS)):
+            running = np.flatnonzero(clock < self.grid.duration)
+            waits = self.waiting.value(u[np.ix_(running, block)])
+            times[np.ix_(running, block)] = clock[running] + waits.cumsum(axis=1)
+            clock = times[:, block[-1:]]
         return np.minimum(times / self.grid.dt, self.grid.steps).astype(np.int64)
 
 

@@ -112,10 +112,18 @@ def _expansion(row: Floats, terms: int) -> Series | None:
         shapes[term] = rest / math.sqrt(unexplained[node])
         unexplained -= shapes[term] ** 2
         if unexplained.min() < -ROUNDING:
-            raise InputError(
-                "no process has this autocorrelation: it is not positive definite",
-                "Check the expression; its Fourier transform must not be negative.",
-            )
+            raise _indefinite()
         if unexplained.max() < UNEXPLAINED:
+            # With nothing left on the diagonal, a valid correlation has nothing left elsewhere.
+            for other in (1, len(row) // 2):
+                if np.abs(row[np.abs(index - other)] - shapes[:, other] @ shapes).max() > ROUNDING:
+                    raise _indefinite()
             return Series(shapes[: term + 1].copy())
     return None
+
+
+def _indefinite() -> InputError:
+    return InputError(
+        "no process has this autocorrelation: it is not positive definite",
+        "Check the expression; its Fourier transform must not be negative.",
+    )
