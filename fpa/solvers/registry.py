@@ -5,7 +5,6 @@ A built-in method is the `METHOD` of its module. Other packages add theirs by en
 
 import warnings
 from importlib import import_module
-from importlib.util import find_spec
 from typing import Any
 
 from fpa.problem import Problem
@@ -35,7 +34,7 @@ KEY = ("solver", "method")
 
 def names() -> list[str]:
     """The methods that can be used. A broken plug-in does not hide the others."""
-    usable = [name for name in BUILT_IN if find_spec(f"fpa.solvers.{name}")]
+    usable = list(BUILT_IN)
     for name in _plug_ins():
         try:
             lookup(name)
@@ -47,7 +46,7 @@ def names() -> list[str]:
 
 
 def lookup(name: str) -> Method:
-    if name in BUILT_IN and find_spec(f"fpa.solvers.{name}"):
+    if name in BUILT_IN:
         method: Method = import_module(f"fpa.solvers.{name}").METHOD
         return method
     entries = _plug_ins().get(name)

@@ -26,11 +26,16 @@ INSTALL = "Install fpa with its `cluster` extra, or run: pip install distributed
 def cluster_pool(address: str, limit: int | None, notify: Callable[[str], None]) -> Iterator[Pool]:
     try:
         from distributed import Client
+        from distributed.comm import get_address_host_port
     except ImportError:
         raise ClusterError("Dask distributed is not installed", INSTALL) from None
     remedy = "Check that a scheduler runs there, and give its address as tcp://HOST:PORT."
-    if not address.strip():  # Dask would quietly start a cluster of its own
-        raise ClusterError("the address is empty", remedy)
+    try:  # given a malformed address, a client hangs; given none, it starts a cluster of its own
+        host, port = get_address_host_port(address, strict=False)
+    except (ValueError, NotImplementedError):
+        host, port = "", 0
+    if not host or port not in range(1, 2**16):
+        raise ClusterError(f"'{address}' is not an address", remedy)
     try:
         client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, RuntimeError, TypeError, ValueError) as error:

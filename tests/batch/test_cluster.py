@@ -133,6 +133,12 @@ def test_an_unreachable_scheduler_is_a_clear_error(in_tmp, monkeypatch):
     assert list(in_tmp.iterdir()) == []
 
 
+@pytest.mark.parametrize("address", ["", "tcp://127.0.0.1:port", "127.0.0.1:99999", "127.0.0.1"])
+def test_a_malformed_address_is_refused_without_connecting(address, monkeypatch):
+    monkeypatch.setattr("distributed.Client", lambda *_, **__: pytest.fail("it connected"))
+    assert "is not an address" in fpa("run", LINEAR, "--scheduler", address).stderr
+
+
 def test_a_missing_extra_is_a_clear_error(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     assert "`cluster` extra" in fpa("run", LINEAR, "--scheduler", "").stderr
