@@ -85,7 +85,14 @@ class _Contest:
             names.reverse()
         if self.problem.streaming is None:
             names.remove("feedback_is")
-        methods = map(lookup, [*names, "subset"])
+        methods = map(
+            lookup,
+            [
+                n
+                for n in (*names, "subset")
+                if n in __import__("fpa.solvers.registry").solvers.registry.names()
+            ],
+        )  # TEMP
         return [method for method in methods if method.obstacle(self.problem) is None]
 
     def _cheapest(self) -> float:

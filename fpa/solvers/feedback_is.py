@@ -115,7 +115,7 @@ def _solve(problem: Problem, context: Context) -> Answer:
 
 def _has_white_noise(problem: Problem) -> bool:
     model = problem.model
-    return getattr(model, "external", None) is None and any(c.white for c in model.channels)
+    return model.external is None and any(c.white for c in model.channels)
 
 
 METHOD = Method(

@@ -1,11 +1,14 @@
-"""Further work on a finished answer, done on request."""
+"""Further work on a finished answer: what was asked for, and a look at dt."""
 
 from dataclasses import dataclass
 
 from fpa.problem import Problem
 from fpa.results.types import Answer
 from fpa.solvers.context import Context
+from fpa.study.check_dt import dt_checked, finer_plan
+from fpa.study.cross_check import cross_checked
 from fpa.study.plan import Plan
+from fpa.study.resolution import with_dt_warning
 
 
 @dataclass(frozen=True)
@@ -17,6 +20,8 @@ class Extras:
 
 def check_extras(plan: Plan, extras: Extras) -> None:
     """Refuse, before any work starts, what cannot be done."""
+    if extras.check_dt:
+        finer_plan(plan)
     if extras.sensitivities:
         from fpa.study.sensitivity import check_request
 
@@ -30,4 +35,8 @@ def with_extras(
         from fpa.study.sensitivity import with_sensitivities
 
         answer = with_sensitivities(plan, problem, context, answer, extras.sensitivities)
-    return answer
+    if extras.cross_check:
+        answer = cross_checked(problem, context, answer)
+    if extras.check_dt:
+        return dt_checked(plan, problem, context, answer)
+    return with_dt_warning(problem, answer)
