@@ -142,7 +142,7 @@ def details(answer: Answer) -> list[Fact]:
     return [
         fact
         for key, value in plain(answer.details, strict=False).items()
-        if not (key == "beta" and answer.beta is not None)
+        if not (key == "beta" and answer.beta is not None) and key != "feedback_features"
         for fact in _facts(key.replace("_", " "), value, own_keys=key == "weights")
     ]
 

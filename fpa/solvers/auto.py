@@ -85,14 +85,7 @@ class _Contest:
             names.reverse()
         if self.problem.streaming is None:
             names.remove("feedback_is")
-        methods = map(
-            lookup,
-            [
-                n
-                for n in (*names, "subset")
-                if n in __import__("fpa.solvers.registry").solvers.registry.names()
-            ],
-        )  # TEMP
+        methods = map(lookup, [*names, "subset"])
         return [method for method in methods if method.obstacle(self.problem) is None]
 
     def _cheapest(self) -> float:

@@ -11,6 +11,7 @@ from fpa.solvers.method import Method
 from fpa.solvers.registry import lookup
 
 CHECK_COV = 0.1
+SUBSET_COV = 0.2  # its cost for a tenth can run to millions of paths
 PLAIN_LIMIT = 1_000_000  # evaluations that plain Monte Carlo may need
 STANDARD_ERRORS = 3.3  # two right answers differ by more once in a thousand
 APPROXIMATION_COV = 0.05  # the error allowed to a method that states none
@@ -19,8 +20,9 @@ APPROXIMATION_COV = 0.05  # the error allowed to a method that states none
 def cross_checked(problem: Problem, context: Context, answer: Answer) -> Answer:
     if not answer.estimate:
         return replace(answer, notes=(*answer.notes, "There is no estimate to cross-check."))
-    stage = replace(context.within("cross-check"), goal=Goal(CHECK_COV), options=None)
-    check = solve(_independent(problem, answer), problem, stage)
+    method = _independent(problem, answer)
+    goal = Goal(SUBSET_COV if method.name == "subset" else CHECK_COV)
+    check = solve(method, problem, replace(context.within("cross-check"), goal=goal, options=None))
     if check.estimate and check.cov is not None:
         error = math.hypot(APPROXIMATION_COV if answer.cov is None else answer.cov, check.cov)
         gap = math.log(check.estimate / answer.estimate) / max(error, 1e-9)

@@ -53,7 +53,7 @@ def _likely_loss(problem: Problem, path: Realisation, probability: float) -> flo
         ordinary = problem.histories(np.random.default_rng(0).normal(size=(1, problem.dimension)))
         missed = OVERSHOOT * _step_deviation(ordinary.responses[path.criterion][0, : step + 1])
     else:
-        missed = _curvature_at_peak(sign * response[step - 1 :]) / 24
+        missed = _curvature_at_peak(sign * response[min(step - 1, len(response) - 3) :]) / 24
     return -2 * math.log(probability) * missed / way if way > 0 else 0.0
 
 
@@ -66,7 +66,8 @@ def _curvature_at_peak(response: Floats) -> float:
     """The second difference at the first peak. A path that never turns back is never missed."""
     rises = np.diff(np.where(np.abs(response) < 1e100, response, np.nan))
     turns = np.flatnonzero(rises[1:] < 0)
-    if not len(turns):
+    if not len(turns) and len(rises) > 2:
         return 0.0
-    bend = float(rises[turns[0]] - rises[turns[0] + 1])
-    return bend if response[turns[0] + 1] - response[1] < abs(response[1]) else 0.0
+    peak = turns[0] + 1 if len(turns) else 1  # a peak at the very end has no time to turn
+    bend = float(rises[peak - 1] - rises[peak])
+    return bend if response[peak] - response[1] < abs(response[1]) else 0.0
