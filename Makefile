@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: install run test lint validate
+.PHONY: install run test lint validate calibrate bench
 
 install: .venv/.installed
 
@@ -23,3 +23,10 @@ lint: install
 
 validate: install
 	$(BIN)/python -m benchmarks.validation
+
+calibrate: install
+	$(BIN)/python -m benchmarks.calibration
+
+bench: install
+	$(BIN)/python -m pip install --quiet --editable ".[bench]"
+	$(BIN)/python -m benchmarks.speed

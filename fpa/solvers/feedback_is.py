@@ -63,9 +63,6 @@ class Feedback(Sampler):
         passages = problem.streaming.stream(starts, watch, self.mixture.steering)
         return starts, passages, self.mixture.weights(starts, passages)
 
-    def first_batch(self, problem: Problem) -> int:
-        return 1024
-
     def largest_batch(self, problem: Problem) -> int:
         return largest_streamed(problem) or super().largest_batch(problem)
 

@@ -24,6 +24,9 @@ class MonteCarlo(Sampler):
         passages = engine.stream(starts, failure_watch(problem))
         return streamed_batch(problem, starts, passages, np.ones(count))
 
+    def first_batch(self, problem: Problem) -> int:
+        return 256
+
     def largest_batch(self, problem: Problem) -> int:
         return largest_streamed(problem) or super().largest_batch(problem)
 

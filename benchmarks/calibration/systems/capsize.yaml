@@ -10,3 +10,4 @@ excitation:
   filter: {type: kanai_tajimi, omega: 1.1, zeta: 0.3}
 time: {duration: 40, dt: 0.25}
 failure: {output: roll, threshold: 1.1, side: both}
+expect: {estimate: 1.669e-4, cov: 0.014}  # 3e7 plain paths

@@ -10,3 +10,4 @@ excitation:
   amplitude: {distribution: lognormal, mean: 0.3, cov: 1.2}
 time: {duration: 20, dt: 0.2}
 failure: {output: x, threshold: 6, side: upper}
+expect: {estimate: 1.338e-4, cov: 0.016}  # 3e7 plain paths

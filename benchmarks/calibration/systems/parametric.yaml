@@ -9,3 +9,4 @@ excitation:
   - {type: white_noise, name: side, intensity: 0.2/(2*pi)}
 time: {duration: 25, dt: 0.125}
 failure: {output: x, threshold: 6.2, side: both}
+expect: {estimate: 1.017e-4, cov: 0.018}  # 3e7 plain paths

@@ -8,3 +8,4 @@ system:
 excitation: {type: white_noise, intensity: 0.0095/(2*pi), hold: impulse}
 time: {duration: 30, dt: 0.15}
 failure: {output: x, threshold: -0.5, side: lower}
+expect: {estimate: 6.117e-5, cov: 0.023}  # 3e7 plain paths

@@ -11,3 +11,4 @@ system:
 excitation: {type: white_noise, intensity: level}
 time: {duration: 25, dt: 0.125}
 failure: {output: x, threshold: capacity, side: upper}
+expect: {estimate: 1.033e-4, cov: 0.018}  # 3e7 plain paths

@@ -58,7 +58,7 @@ def answer_of(sampler: Sampler, problem: Problem, progress: Progress, goal: Goal
         warnings=(*doubts, *remarks),
         curves=_curves(tally, problem),
         shares=_shares(tally, problem),
-        details=_diagnostics(tally, sampler),
+        details=_diagnostics(tally, sampler, progress.evaluations),
     )
 
 
@@ -91,10 +91,12 @@ def _nothing_seen(base: Answer, sampler: Sampler, problem: Problem) -> Answer:
     )
 
 
-def _diagnostics(tally: Tally, sampler: Sampler) -> dict[str, object]:
+def _diagnostics(tally: Tally, sampler: Sampler, evaluations: int) -> dict[str, object]:
     found: dict[str, object] = {}
     if sampler.weights != "equal":
         found["weights"] = asdict(WeightHealth.of(tally))
+    if evaluations != tally.samples:
+        found["sampling_evaluations"] = evaluations
     if tally.diverged_share:
         found["diverged_share"] = tally.diverged_share
     return found

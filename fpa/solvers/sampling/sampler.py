@@ -28,7 +28,7 @@ class Sampler(ABC):
     def draw(self, problem: Problem, rng: np.random.Generator, count: int) -> Batch: ...
 
     def first_batch(self, problem: Problem) -> int:
-        return 512 if self.weights == "unbounded" else 128
+        return 512 if self.weights == "unbounded" else 100
 
     def largest_batch(self, problem: Problem) -> int:
         return max(16, min(8192, BATCH_NUMBERS // problem.dimension))

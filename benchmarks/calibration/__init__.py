@@ -1,0 +1,1 @@
+"""Whether the error bars hold: many seeds against independent references."""

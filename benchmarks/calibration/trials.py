@@ -1,0 +1,89 @@
+"""Repeat a problem over seeds, and judge the runs against its reference."""
+
+import math
+from collections import Counter
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+import fpa
+
+CONFIGS = Path(__file__).parents[2] / "configs"
+SYSTEMS = Path(__file__).parent / "systems"
+Z95 = 1.959964
+
+
+@dataclass(frozen=True)
+class Case:
+    name: str
+    settings: tuple[tuple[str, object], ...] = ()
+
+    def document(self, seed: int = 0) -> fpa.Document:
+        folder = SYSTEMS if (SYSTEMS / f"{self.name}.yaml").exists() else CONFIGS
+        return fpa.load(folder / f"{self.name}.yaml", {**dict(self.settings), "solver.seed": seed})
+
+    @property
+    def reference(self) -> tuple[float, float]:
+        expect = self.document().spec.expect
+        return expect.estimate.value, expect.cov.value
+
+
+@dataclass(frozen=True)
+class Trial:
+    estimate: float | None
+    ci95: tuple[float, float] | None
+    converged: bool
+    method: str
+    evaluations: int
+    sampling: int  # the evaluations of the final stage
+
+
+def trial(case: Case, seed: int) -> Trial:
+    result = fpa.run(case.document(seed), workers=1)
+    a = result.answer
+    sampling = a.details.get("sampling_evaluations", a.samples)
+    return Trial(a.estimate, a.ci95, a.converged, a.method, result.evaluations, sampling)
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """The reference's own error widens each interval in quadrature, on the logarithmic scale."""
+
+    trials: list[Trial]
+    reference: float
+    reference_cov: float
+
+    def holds(self, run: Trial) -> bool:
+        if not run.estimate or run.ci95 is None:
+            return False
+        gap = math.log(self.reference / run.estimate)
+        reach = math.log(run.ci95[gap > 0] / run.estimate) if run.ci95[gap > 0] else math.inf
+        return abs(gap) <= math.hypot(reach, Z95 * self.reference_cov)
+
+    def share(self, condition) -> float:
+        return sum(map(condition, self.trials)) / len(self.trials)
+
+    @property
+    def coverage(self) -> float:
+        return self.share(self.holds)
+
+    @property
+    def converged(self) -> float:
+        return self.share(lambda run: run.converged)
+
+    @property
+    def confidently_wrong(self) -> float:
+        return self.share(lambda run: run.converged and not self.holds(run))
+
+    @property
+    def bias(self) -> tuple[float, float]:
+        """The mean's relative error, and its standard error with the reference's included."""
+        ratios = np.array([run.estimate or 0.0 for run in self.trials]) / self.reference
+        spread = ratios.std(ddof=1) / math.sqrt(len(ratios))
+        return float(ratios.mean() - 1), math.hypot(spread, self.reference_cov)
+
+    @property
+    def methods(self) -> str:
+        counts = Counter(run.method for run in self.trials).most_common()
+        return counts[0][0] if len(counts) == 1 else ", ".join(f"{m} {n}" for m, n in counts)

@@ -1,0 +1,119 @@
+"""Whole commands: start-up, workers, and growth with size."""
+
+import sys
+from statistics import median
+from tempfile import TemporaryDirectory
+
+import fpa
+from benchmarks import scale
+from benchmarks.speed.timing import ROOT, Row, fpa_run, process, side_by_side
+
+IMPORTS = "import numpy, scipy.linalg, h5py, pydantic, click, yaml"
+PLAIN = ("solver.method=monte_carlo", "solver.seed=1", "time.substeps=1")
+
+
+def _cold_run():
+    with TemporaryDirectory() as cache:
+        fpa_run("duffing-rare", FPA_CACHE_DIR=cache)
+
+
+def start_up():
+    commands = {
+        "`fpa --help`": (lambda: process([sys.executable, "-m", "fpa", "--help"]), 0.5),
+        "`fpa run` on `au-beck-oscillator`": (lambda: fpa_run("au-beck-oscillator"), 2.5),
+        "`fpa run` on `au-beck-frame-drift`": (lambda: fpa_run("au-beck-frame-drift"), 4),
+        "`fpa run` on `duffing-rare`, empty cache": (_cold_run, 15),
+    }
+    functions = (function for function, _ in commands.values())
+    imports, *times = side_by_side(
+        lambda: process([sys.executable, "-c", IMPORTS]), *functions, repeats=5
+    )
+    for (work, (_, target)), seconds in zip(commands.items(), times, strict=True):
+        cells = (f"{work}, against importing the libraries", f"{seconds:.2f} s", f"{imports:.2f} s")
+        yield Row(*cells, seconds / imports, target, at_least=False)
+
+
+def two_workers():
+    settings = (*PLAIN, "solver.samples=2e6")
+    times = {1: [], 2: []}
+    for _ in range(3):
+        for workers, record in times.items():
+            run = fpa_run("bucher-macke-hysteretic", *settings, workers=workers)
+            record.append(run.answer["seconds"])
+    one, two = (median(record) for record in times.values())
+    yield Row("Two workers, against one", f"{two:.2f} s", f"{one:.2f} s", one / two, 1.7, True)
+
+
+def growth():
+    def outputs(count):
+        criteria = (f"{{output: x + {i}e-3*v, threshold: 2.78, side: both}}" for i in range(count))
+        return f"failure=[{', '.join(criteria)}]"
+
+    linear = ("au-beck-oscillator", "solver.samples=2000")
+    compiled = ("bucher-macke-hysteretic", *PLAIN)
+    pairs = {
+        "steps, linear": (linear, "time.duration=15", "time.duration=150"),
+        "steps, compiled": (
+            (*compiled, "solver.samples=5e4"),
+            "time.duration=50",
+            "time.duration=500",
+        ),
+        "outputs": (linear, outputs(5), outputs(50)),
+        "samples": (compiled, "solver.samples=1e5", "solver.samples=1e6"),
+    }
+    for name, (base, *sizes) in pairs.items():
+        runs = [[fpa_run(*base, size, workers=1) for size in sizes] for _ in range(3)]
+        small, large = (
+            median(run.answer["seconds"] for run in by_size) for by_size in zip(*runs, strict=True)
+        )
+        yield Row(
+            f"Ten times the {name}: time",
+            f"{large:.2f} s",
+            f"{small:.2f} s",
+            large / small,
+            13,
+            False,
+        )
+        little, much = (run.megabytes for run in runs[0])
+        bound = 1.1 if name == "samples" else 10
+        yield Row(
+            f"Ten times the {name}: memory",
+            f"{much:.0f} MB",
+            f"{little:.0f} MB",
+            much / little,
+            bound,
+            False,
+        )
+
+
+def threshold_sweeps():
+    ranges = {
+        "au-beck-oscillator": (1.67, 2.78),
+        "duffing-rare": (2, 2.6),
+        "koo-two-storey": (1.5, 4.329),
+    }
+    for name, (low, high) in ranges.items():
+        document = fpa.load(ROOT / "configs" / f"{name}.yaml", {"solver.seed": 1})
+        values = [low + (high - low) * i / 19 for i in range(20)]
+        sweep = fpa.sweep_thresholds(document, values, workers=1).evaluations
+        single = fpa.run(document, workers=1).evaluations
+        work = f"20 thresholds of `{name}`, evaluations against one run"
+        yield Row(work, f"{sweep:,}", f"{single:,}", sweep / single, 5, at_least=False)
+
+
+def large_models():
+    sparse, building = scale.sparse_model(), scale.hysteretic_building()
+    yield Row(
+        "10,000 degrees of freedom, 50 modes, 100 outputs, 10,000 steps: memory against 1 GB",
+        f"{sparse['peak_megabytes']:.0f} MB, in {sparse['seconds']:.0f} s",
+        "1,024 MB",
+        sparse["peak_megabytes"] / 1024,
+        1,
+        at_least=False,
+    )
+    yield (
+        f"A Bouc-Wen building of 20 storeys compiles in {building['compile_seconds']:.0f} s of CPU "
+        f"time, shared kernel included. `{building['method']}` then finds {building['estimate']:.2g} "
+        f"with a c.o.v. of {building['cov']:.1%} in {building['evaluations']:,} evaluations and "
+        f"{building['seconds']:.0f} s{'' if building['converged'] else ', not converged'}."
+    )
