@@ -1,8 +1,10 @@
 """`fpa sweep`."""
 
 import math
+import re
+from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
-from typing import Any
 
 import click
 
@@ -14,28 +16,34 @@ MAX_RANGE = 1000
 RANGE_POINTS = 20
 
 
-class Numbers(click.ParamType):
+def _numbers(ctx: click.Context, option: click.Parameter, text: str | None) -> list[float] | None:
     """A list with commas, or FROM:TO:COUNT for evenly spaced numbers."""
+    if text is None:
+        return None
+    if ":" not in text:
+        return [_number(item) for item in text.strip("[] ").rstrip(",").split(",")]
+    first, last, *counts = map(_number, text.split(":"))
+    count = counts[0] if counts else RANGE_POINTS
+    if len(counts) > 1 or count % 1 or not 2 <= count <= MAX_RANGE or first == last:
+        raise click.BadParameter(
+            f"write FROM:TO:COUNT, with two different ends and 2 to {MAX_RANGE} points"
+        )
+    steps = int(count) - 1
+    return [float(f"{(first * (steps - i) + last * i) / steps:.15g}") for i in range(steps + 1)]
 
-    name = "numbers"
 
-    def convert(self, value: Any, param: Any, ctx: Any) -> list[float]:
-        if ":" not in value:
-            return [self._number(item) for item in value.strip("[] ").rstrip(",").split(",")]
-        first, last, *counts = map(self._number, value.split(":"))
-        count = counts[0] if counts else RANGE_POINTS
-        if len(counts) > 1 or count % 1 or not 2 <= count <= MAX_RANGE or first == last:
-            self.fail(f"write FROM:TO:COUNT, with two different ends and 2 to {MAX_RANGE} points")
-        steps = int(count) - 1
-        return [float(f"{(first * (steps - i) + last * i) / steps:.15g}") for i in range(steps + 1)]
+def _settings(ctx: click.Context, option: click.Parameter, text: str) -> Sequence[float | str]:
+    """Numbers, or else keywords and formulas."""
+    if ":" in text or not re.search("[a-df-zA-DF-Z*/]", text):
+        return _numbers(ctx, option, text) or []
+    return [item.strip() for item in text.split(",")]
 
-    def _number(self, text: str) -> float:
-        try:
-            if math.isfinite(number := float(text.replace("\N{MINUS SIGN}", "-"))):
-                return number
-        except ValueError:
-            pass
-        self.fail(f"{text.strip()!r} is not a finite number; write 2,2.5,3 or FROM:TO:COUNT")
+
+def _number(text: str) -> float:
+    with suppress(ValueError):
+        if math.isfinite(number := float(text.replace("\N{MINUS SIGN}", "-"))):
+            return number
+    raise click.BadParameter(f"{text.strip()!r} is not a finite number; write {_LIST}")
 
 
 _config = click.argument("config", type=click.Path(path_type=Path, readable=False))
@@ -49,8 +57,13 @@ def sweep() -> None:
 
 @sweep.command()
 @_config
-@click.option("--values", type=Numbers(), help=f"Thresholds: {_LIST}.")
-@click.option("--factors", type=Numbers(), help="Factors on all barriers, written the same way.")
+@click.option("--values", callback=_numbers, metavar="LIST", help=f"Thresholds: {_LIST}.")
+@click.option(
+    "--factors",
+    callback=_numbers,
+    metavar="LIST",
+    help="Factors on all barriers, written the same way.",
+)
 @click.option(
     "--target-probability", type=float, metavar="P", help="Find the barrier with this probability."
 )
@@ -77,9 +90,11 @@ def thresholds(
 @sweep.command()
 @click.argument("name")
 @_config
-@click.option("--values", type=Numbers(), required=True, help=f"{_LIST}.")
+@click.option(
+    "--values", callback=_settings, metavar="LIST", required=True, help=f"{_LIST}; or keywords."
+)
 @run_options
-def parameter(name: str, config: Path, values: list[float], options: RunOptions) -> None:
+def parameter(name: str, config: Path, values: Sequence[float | str], options: RunOptions) -> None:
     """The probability against a parameter or a setting.
 
     NAME is a parameter, `intensity`, or a dotted key such as time.duration.

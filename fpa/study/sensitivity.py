@@ -16,7 +16,7 @@ from fpa.solvers.differences import LogRatio, Pair
 from fpa.solvers.elementary import HalfSpaceSampler
 from fpa.solvers.method import NoAnswer
 from fpa.solvers.sampling.driver import sample
-from fpa.solvers.sampling.health import complaint
+from fpa.solvers.sampling.health import MIN_EFFECTIVE
 from fpa.solvers.sampling.sampler import Sampler
 from fpa.spec.errors import InputError
 from fpa.study.plan import Plan
@@ -27,7 +27,7 @@ from fpa.study.settings import Variable
 FIRST_STEP, LARGEST_STEP = 0.02, 0.05  # relative, or absolute for a value of zero
 IDEAL_CHANGE, LARGEST_CHANGE = 0.25, 0.45  # in the logarithm, from the centre to either side
 TRIALS = 8
-TRIAL_SAMPLES = 1024
+FEWEST_SAMPLES = {"bounded": 256, "equal": 1024, "unbounded": 1024}
 MOST_SAMPLES = 8  # times those of the estimate
 UNRESOLVED = 0.5  # a relative error beyond which even the sign is in doubt
 NOT_SMOOTH = ("time", "analysis", "solver", "expect")
@@ -151,12 +151,18 @@ class _Study:
             "elasticity_error": abs(value) * ratio.error / width,
             "step": width / 2,
         }
-        fault = complaint(tally, self._sampler.weights)
-        return entry, fault and f"It cannot be trusted: {fault}. Lower `solver.target_cov`."
+        if tally.effective_samples >= MIN_EFFECTIVE:
+            return entry, None
+        return entry, f"Only {tally.effective_samples:.0f} samples carry it. Ask for more samples."
+
+    @property
+    def _fewest(self) -> int:
+        assert self._sampler is not None
+        return FEWEST_SAMPLES[self._sampler.weights]
 
     def _step(self, name: str, context: Context) -> tuple[float, int]:
-        """A step that changes the answer neither too little nor too much, and the samples for it."""
-        samples, step = max(TRIAL_SAMPLES, self.answer.samples // 2), FIRST_STEP
+        """A step that changes the answer just enough, and the samples that it needs."""
+        samples, step = max(self._fewest, self.answer.samples // 4), FIRST_STEP
         # The estimate stands for the centre, so its error can pass for a change.
         tolerated = LARGEST_CHANGE + 3 * (self.answer.cov or 0.0)
         for trial in range(TRIALS):
@@ -177,7 +183,7 @@ class _Study:
 
     def _samples(self, trial: LogRatio, samples: int, wider: float) -> int:
         """Enough for the target, within a cap; the variance of a difference grows as its step."""
-        least = max(self.answer.samples, TRIAL_SAMPLES)
+        least = max(self.answer.samples, self._fewest)
         signal = max(abs(trial.value), 1e-9) * self.plan.goal.target_cov
         needed = samples * (trial.error / signal) ** 2 / min(wider, wider**2)
         return int(min(max(needed, least), MOST_SAMPLES * least))

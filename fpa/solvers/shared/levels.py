@@ -8,16 +8,13 @@ from fpa.engine.base import DIVERGED, SAFE, chunks
 from fpa.engine.steering import Watch
 from fpa.model.arrays import Floats
 from fpa.problem import Problem
-from fpa.solvers.context import Context
 from fpa.solvers.feedback.mixture import Mixture
 from fpa.solvers.feedback_is import Feedback
 from fpa.solvers.monte_carlo import MonteCarlo
 from fpa.solvers.sampling.batch import Batch
-from fpa.solvers.sampling.sampler import Sampler
 from fpa.solvers.sampling.scoring import scored_histories
 from fpa.solvers.sampling.streamed import streamed_levels
 from fpa.solvers.subset import Population, Subset
-from fpa.solvers.subset import prepare as prepare_subset
 
 SPARE_SHARE = 0.35
 
@@ -28,21 +25,6 @@ class Levels:
 
     scales: Floats
     heights: Floats
-
-
-def shared(sampler: Sampler, problem: Problem, levels: Levels, context: Context) -> Sampler | None:
-    """The sampler's counterpart for all the levels, if it has one."""
-    if problem.question.follows_time:
-        return None
-    if isinstance(sampler, MonteCarlo):
-        return SharedMonteCarlo(levels)
-    if isinstance(sampler, Feedback):
-        return SharedFeedback(_widened(sampler), sampler.unreached, (), levels)
-    if isinstance(sampler, Subset) and problem.question.is_union:
-        if not np.array_equal(sampler.scales, levels.scales):
-            sampler = prepare_subset(problem, context.within("ladder"), levels.scales)
-        return SharedSubset(**vars(sampler), heights=levels.heights)
-    return None
 
 
 def _together(batches: list[Batch]) -> Batch:
@@ -87,7 +69,7 @@ class SharedFeedback(Feedback):
         return _together(self.draw_levels(problem, rng, count, scales, heights)[::-1])
 
 
-def _widened(sampler: Feedback) -> Mixture:
+def widened(sampler: Feedback) -> Mixture:
     """Lower barriers are passed in more ways, some of them negligible at the rarest."""
     mixture, spare = sampler.mixture, sampler.spare
     if not spare:

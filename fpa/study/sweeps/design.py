@@ -5,18 +5,20 @@ round solves a few barriers round the current guess, until they enclose the targ
 """
 
 import math
-import time
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from statistics import NormalDist
 
 import numpy as np
 
+from fpa.model.arrays import Floats
 from fpa.problem import BudgetSpent, Meter
 from fpa.results.types import Design, SweepPoint
 from fpa.solvers.context import Context, Goal
 from fpa.study.plan import Plan
 from fpa.study.sweeps.barriers import Barriers, common_threshold
-from fpa.study.sweeps.curve import curve, shares_samples
+from fpa.study.sweeps.curve import curve
+from fpa.study.sweeps.points import charged, cost_of
+from fpa.study.sweeps.stage import shares_samples
 
 ROUNDS = 12
 SURVEY = 128
@@ -28,12 +30,6 @@ ROUGH_COV = 0.05
 LONGEST_LEAP = 10  # times the range that is known
 
 
-@dataclass(frozen=True)
-class Search:
-    design: Design
-    points: list[SweepPoint]  # of the last round; they carry the cost of the whole search
-
-
 def _beta(probability: float) -> float:
     if not 0 < probability < 1:
         return math.inf if probability <= 0 else -math.inf
@@ -42,8 +38,9 @@ def _beta(probability: float) -> float:
 
 def search(
     plan: Plan, barriers: Barriers, target: float, earlier: list[SweepPoint], context: Context
-) -> Search:
-    started, meter = time.perf_counter(), Meter(plan.budget)
+) -> tuple[list[SweepPoint], Design]:
+    """The earlier points, or else those of the last round, carry the cost of the search."""
+    meter = Meter(plan.budget)
     direction, wanted = barriers.direction, _beta(target)
     known = _indices(earlier, direction)
     if sum(map(math.isfinite, known.values())) < 2:
@@ -51,27 +48,27 @@ def search(
     offsets = SHARED_OFFSETS if shares_samples(plan, barriers) else SINGLE_OFFSETS
     is_rough = plan.goal.samples is None and plan.goal.target_cov < ROUGH_COV
     per_fold = target / NormalDist().pdf(wanted) * min(1.0, (1 - target) / target)
-    spent, design = meter.spent, None
+    solved: list[SweepPoint] = []
     for number in range(ROUNDS):
         centre, slope = _guess(known, wanted)
         values = _window(direction * centre, per_fold / slope * offsets, barriers)
         goal = Goal(ROUGH_COV) if is_rough else plan.goal
         stage = context.within(f"round {number}").aiming_at(goal)
         points = curve(replace(plan, goal=goal), barriers, values, stage)
-        spent += sum(point.evaluations for point in points)
+        solved += points
         known |= _indices(points, direction)
         design = _interpolated(points, direction, target)
         if design and not is_rough:
             break
         is_rough = is_rough and design is None
-    points = _charged(points, spent, time.perf_counter() - started)
     if design is None:
         warning = (
             f"No barrier was found for a probability of {target:g}: the probability jumps past "
             "it, never reaches it, or could not be estimated. Look at the curve with --values."
         )
         design = Design(target_probability=target, value=None, ci95=None, warnings=(warning,))
-    return Search(design, points)
+    evaluations, seconds = cost_of(solved if earlier else solved[: -len(points)])
+    return charged(earlier or points, meter.spent + evaluations, seconds), design
 
 
 def _indices(points: list[SweepPoint], direction: int) -> dict[float, float]:
@@ -117,7 +114,7 @@ def _guess(known: dict[float, float], wanted: float) -> tuple[float, float]:
     return centre, slope
 
 
-def _window(centre: float, offsets: np.ndarray, barriers: Barriers) -> list[float]:
+def _window(centre: float, offsets: Floats, barriers: Barriers) -> list[float]:
     if barriers.only_positive:
         centre = max(centre, offsets[-1] / 10)
         offsets = offsets * min(1.0, 0.9 * centre / offsets[-1])
@@ -157,11 +154,3 @@ def _meeting(values: list[float], probabilities: list[float], target: float) -> 
     beyond = wanted - float(np.clip(wanted, betas[0], betas[-1]))
     run = (values[-1] - values[0]) / max(betas[-1] - betas[0], 1e-3)
     return float(np.interp(wanted, betas, values) + beyond * run)
-
-
-def _charged(points: list[SweepPoint], evaluations: int, seconds: float) -> list[SweepPoint]:
-    count = len(points)
-    return [
-        replace(point, evaluations=(evaluations + index) // count, seconds=seconds / count)
-        for index, point in enumerate(points)
-    ]

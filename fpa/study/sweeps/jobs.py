@@ -67,8 +67,7 @@ def threshold_sweep(
         points = curve(planned, barriers, numbers, context)
         if target_probability is None:
             return points, None
-        found = search(planned, barriers, target_probability, points, context.within("design"))
-        return _with_search(points, found.points, found.design), found.design
+        return search(planned, barriers, target_probability, points, context.within("design"))
 
     kind: Kind = "factor" if barriers.by_factor else "threshold"
     return _job(planned, kind, kind, work, (numbers, target_probability))
@@ -78,12 +77,20 @@ def parameter_sweep(document: Document, name: str, values: Iterable[float | str]
     """`name` is a parameter, `intensity`, `threshold` or a dotted key."""
     keys = keys_of(name, document.spec)
     _check_keys(name, keys, document)
-    numbers = _distinct(map(_finite, values))
-    plans = []
-    for value in numbers:
-        text = json.dumps(int(value) if value.is_integer() and abs(value) < 2**53 else value)
-        plans.append(plan(document.with_overrides(*(f"{key}={text}" for key in keys))))
-    return _job(plan(document), "parameter", name, _one_by_one(numbers, plans), numbers)
+    given = _distinct(value if isinstance(value, str) else _finite(value) for value in values)
+    plans = [
+        plan(document.with_overrides(*(f"{key}={_as_yaml(value)}" for key in keys)))
+        for value in given
+    ]
+    if any(isinstance(value, str) for value in given):
+        given = [value if isinstance(value, str) else _as_yaml(value) for value in given]
+    return _job(plan(document), "parameter", name, _one_by_one(given, plans), given)
+
+
+def _as_yaml(value: float | str) -> str:
+    """Settings that count something take whole numbers only."""
+    is_whole = isinstance(value, float) and value.is_integer() and abs(value) < 2**53
+    return json.dumps(int(value) if is_whole else value, ensure_ascii=False)
 
 
 def method_sweep(document: Document, methods: Iterable[str] | None = None) -> Job[Sweep]:
@@ -142,20 +149,6 @@ def _job(planned: Plan, kind: Kind, variable: str, work: Work, request: object) 
         )
 
     return Job(planned, timed, f"sweep {kind} {variable} {request}")
-
-
-def _with_search(
-    asked: list[SweepPoint], searched: list[SweepPoint], design: Design
-) -> list[SweepPoint]:
-    """The points to show, which between them carry the cost of the search."""
-    if not asked:
-        return searched
-    spent, count = sum(point.evaluations for point in searched), len(asked)
-    seconds = sum(point.seconds for point in searched) / count
-    return [
-        replace(p, evaluations=p.evaluations + (spent + i) // count, seconds=p.seconds + seconds)
-        for i, p in enumerate(asked)
-    ]
 
 
 def _finite(value: object) -> float:

@@ -1,0 +1,63 @@
+"""The design points of the rarest barrier, drawn in towards the origin for the lower ones."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.special import softmax
+
+from fpa.problem import Problem
+from fpa.solvers.design.mixture import Mixture, log_sum
+from fpa.solvers.levels import nearness
+from fpa.solvers.mixture_is import MixtureIS
+from fpa.solvers.sampling.batch import Batch
+from fpa.solvers.sampling.tally import Tally
+from fpa.solvers.shared.levels import Levels, scored_levels
+
+OWN_SHARE = 0.5
+SPACING = 1.0  # between copies, in standard deviations
+MAX_COPIES = 8
+SHORTFALL = 0.85  # in a hardening system a lower barrier is nearer than in proportion
+
+
+@dataclass(frozen=True)
+class SharedMixture(MixtureIS):
+    """Part of the samples come from the rarest barrier's own mixture, the rest from `copies`."""
+
+    copies: tuple[Mixture, ...]
+    levels: Levels
+    audited: bool = True  # the audit is of the rarest barrier's failures
+
+    @classmethod
+    def of(cls, sampler: MixtureIS, problem: Problem, levels: Levels) -> "SharedMixture":
+        at_origin = problem.peaks(np.zeros((1, problem.dimension))).excess
+        way = -float(nearness(at_origin, levels.scales)[0])
+        lowest = SHORTFALL * max(1 + levels.heights[-1] / way, 0.0) if way > 0 else 0.0
+        span = (1 - lowest) * max(float(sampler.mixture.beta.min()), 0.0)
+        fractions = np.linspace(lowest, 1, min(1 + int(span / SPACING), MAX_COPIES), endpoint=False)
+        copies = tuple(_drawn_in(sampler.mixture, fraction) for fraction in fractions)
+        return cls(**vars(sampler), copies=copies, levels=levels)
+
+    def draw(self, problem: Problem, rng: np.random.Generator, count: int) -> Batch:
+        parts = (self.mixture, *self.copies)
+        shares = np.array([OWN_SHARE, *[(1 - OWN_SHARE) / len(self.copies)] * len(self.copies)])
+        sizes = zip(parts, rng.multinomial(count, shares), strict=True)
+        u = np.concatenate([part.draw(problem, rng, size) for part, size in sizes if size])
+        along = u @ self.mixture.alpha.T
+        ratios = np.column_stack([part.log_ratio(along) for part in parts]) + np.log(shares)
+        return scored_levels(problem, u, np.exp(-log_sum(ratios)), self.levels)
+
+    def first_batch(self, problem: Problem) -> int:
+        return 512
+
+    def blind_spot(self, tally: Tally) -> str | None:
+        if not self.audited:
+            return None
+        if self.coverage is None:
+            return super().blind_spot(tally)
+        return self.coverage.complaint(int(OWN_SHARE * tally.samples), tally.cov)
+
+
+def _drawn_in(mixture: Mixture, fraction: float) -> Mixture:
+    """A share goes as exp(-beta^2 / 2), so nearer points are more alike."""
+    share = softmax(fraction**2 * np.log(mixture.share))
+    return replace(mixture, beta=fraction * mixture.beta, share=share).shaped(tail_share=0.0)
