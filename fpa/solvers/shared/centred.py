@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import softmax
 
 from fpa.problem import Problem
-from fpa.solvers.design.mixture import Mixture, log_sum
+from fpa.solvers.design.mixture import Mixture
 from fpa.solvers.levels import nearness
 from fpa.solvers.mixture_is import MixtureIS
 from fpa.solvers.sampling.batch import Batch
@@ -42,9 +42,9 @@ class SharedMixture(MixtureIS):
         shares = np.array([OWN_SHARE, *[(1 - OWN_SHARE) / len(self.copies)] * len(self.copies)])
         sizes = zip(parts, rng.multinomial(count, shares), strict=True)
         u = np.concatenate([part.draw(problem, rng, size) for part, size in sizes if size])
-        along = u @ self.mixture.alpha.T
-        ratios = np.column_stack([part.log_ratio(along) for part in parts]) + np.log(shares)
-        return scored_levels(problem, u, np.exp(-log_sum(ratios)), self.levels)
+        with np.errstate(divide="ignore", over="ignore"):
+            weight = 1 / (shares @ (1 / np.array([part.weights(u) for part in parts])))
+        return scored_levels(problem, u, weight, self.levels)
 
     def first_batch(self, problem: Problem) -> int:
         return 512
