@@ -14,7 +14,7 @@ PLAIN = ("solver.method=monte_carlo", "solver.seed=1", "time.substeps=1")
 
 def _cold_run():
     with TemporaryDirectory() as cache:
-        fpa_run("duffing-rare", FPA_CACHE_DIR=cache)
+        fpa_run("duffing-rare", FPA_CACHE=cache)
 
 
 def start_up():
@@ -113,7 +113,8 @@ def large_models():
     )
     yield (
         f"A Bouc-Wen building of 20 storeys compiles in {building['compile_seconds']:.0f} s of CPU "
-        f"time, shared kernel included. `{building['method']}` then finds {building['estimate']:.2g} "
-        f"with a c.o.v. of {building['cov']:.1%} in {building['evaluations']:,} evaluations and "
+        f"time, shared kernel included. `{building['method']}` then finds "
+        f"{building['estimate']:.2g} with a c.o.v. of {building['cov']:.1%} in "
+        f"{building['evaluations']:,} evaluations and "
         f"{building['seconds']:.0f} s{'' if building['converged'] else ', not converged'}."
     )

@@ -5,13 +5,10 @@ import os
 from functools import partial
 from typing import ClassVar
 
-import numpy as np
-
-os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
-
 import diffrax
 import jax
 import jax.numpy as jnp
+import numpy as np
 
 from benchmarks.speed.models import HYSTERETIC_NOISE, hysteretic_rates, rk4
 from benchmarks.speed.timing import side_by_side
@@ -70,6 +67,7 @@ def nanoseconds(function, generator, paths):
 
 
 if __name__ == "__main__":
+    os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})  # before JAX starts its threads
     variants = [(generator, n) for generator in ("threefry2x32", "rbg") for n in (512, 4096)]
     peers = {"scan": with_scan, "Diffrax": with_diffrax}
     print(

@@ -39,7 +39,7 @@ class Peaks:
         """From (paths, limits, steps + 1) histories, which hold NaN after a divergence."""
         checked = excess if len(steps) == excess.shape[2] else excess[:, :, steps]
         worst = checked.max(axis=1)
-        unsafe = ~(worst <= 0)
+        unsafe: Bools = np.logical_not(worst <= 0)
         paths, first = np.arange(len(excess)), unsafe.argmax(axis=1)
         at_first = checked[paths, :, first]
         diverged = np.isnan(at_first).any(axis=1)

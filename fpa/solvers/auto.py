@@ -141,7 +141,8 @@ def _finding(tried: Pilot) -> str:
 
 
 def _solve(problem: Problem, context: Context) -> Answer:
-    answer, notes = None, []
+    answer: Answer | None = None
+    notes: list[str] = []
     try:
         for choice in choices(problem, context):
             name = choice.sampler.name

@@ -64,7 +64,8 @@ class HalfSpaceSampler(Sampler):
         direction = problem.linear.direction(self.limit[chosen], self.step[chosen])
         u = problem.normals(rng, count)
         along = tail_normals(rng, self.beta[chosen]) - np.einsum("pd,pd->p", u, direction)
-        return u + along[:, None] * direction
+        u += along[:, None] * direction
+        return u
 
     def largest_batch(self, problem: Problem) -> int:
         per_path = problem.limits * problem.grid.steps + problem.dimension
@@ -73,7 +74,7 @@ class HalfSpaceSampler(Sampler):
     def annotated(self, problem: Problem, answer: Answer) -> Answer:
         assert problem.linear is not None
         answer = replace(answer, details=answer.details | {"elementary_sum": self.total})
-        nearest = self.beta.argmin(keepdims=True)
+        nearest = self.beta.argmin(axis=0, keepdims=True)
         beta, limit, step = (values[nearest] for values in (self.beta, self.limit, self.step))
         if np.isneginf(beta[0]):
             return _certain(problem, answer, int(step[0]))

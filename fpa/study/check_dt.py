@@ -13,7 +13,8 @@ from fpa.spec.errors import InputError
 from fpa.study.plan import Plan, plan
 from fpa.study.resolution import NOTICEABLE, is_rough
 
-LINEAR_COV, NONLINEAR_COV = 0.007, 0.02
+LINEAR_COV, NONLINEAR_COV = 0.01, 0.02
+EXTRAPOLATION_ERROR = 0.2  # of the part beyond the fine grid: the order holds only in the limit
 FINE_STEPS = 5000  # refine eightfold while the grid stays about this small
 
 
@@ -43,7 +44,9 @@ def dt_checked(original: Plan, problem: Problem, context: Context, answer: Answe
     order = 0.5 if is_rough(problem.model) and problem.question.kind == "first_passage" else 2
     stretch = 1 / (1 - (refined.grid.dt / problem.grid.dt) ** order)
     ratio = (coarse.estimate / fine.estimate) ** stretch
-    error = ratio * stretch * math.hypot(coarse.cov or 0, fine.cov or 0)
+    sampling = stretch * math.hypot(coarse.cov or 0, fine.cov or 0)
+    extrapolated = math.log(ratio) * (1 - 1 / stretch)
+    error = ratio * math.hypot(sampling, EXTRAPOLATION_ERROR * extrapolated)
     continuous = coarse.estimate / ratio
     continuous = min(continuous, 1.0) if answer.quantity == "probability" else continuous
     record = {"bias": ratio - 1, "error": error, "continuous": continuous, "dt": refined.grid.dt}

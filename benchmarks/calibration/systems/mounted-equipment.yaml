@@ -18,3 +18,4 @@ time: {duration: 6, dt: 0.03}
 failure:
   - {output: x, threshold: 0.1, side: both}
   - {output: acceleration, threshold: 3.1, side: upper}
+expect: {estimate: 5.607e-4, cov: 0.008}  # 3e7 plain paths

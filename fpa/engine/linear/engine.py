@@ -78,7 +78,7 @@ class LinearEngine:
         gradient = model.through_drives(u, influence) * self._sign[limit, None]
         seeds = -(np.arange(len(self._barriers))[:, None] == limit).astype(float)
         gradient[:, : len(model.parameters)] = model.through_parameters(
-            u, self._barriers, seeds, step * model.grid.dt
+            u, self._barriers, seeds, model.grid.times[step]
         )
         return value, gradient
 

@@ -95,7 +95,7 @@ def _smoothed(posterior: Floats, elite: Elite, old: Floats, horizon: int) -> Flo
         return old
     mass /= mass.sum()
     at_start, step = mass[0], np.arange(horizon)
-    width = 1 + SMOOTHING * np.sqrt(max(mass @ step**2 - (mass @ step) ** 2, 0.0))
+    width = 1 + SMOOTHING * float(mass @ (step - mass @ step) ** 2) ** 0.5
     mass[0] = 0.0
     reach = int(3 * width)
     kernel = np.exp(-0.5 * (np.arange(-reach, reach + 1) / width) ** 2)

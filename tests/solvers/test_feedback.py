@@ -1,0 +1,78 @@
+"""Feedback sampling: unbiased for any law, and right on systems of many kinds."""
+
+import numpy as np
+import pytest
+from scipy.stats import norm
+from support import SEED, STANDARD_ERRORS, assert_agrees, problem_of, solved
+
+from benchmarks.calibration.trials import Case
+from fpa.solvers.feedback.fitting import even_onsets
+from fpa.solvers.feedback.mixture import Law, Mixture
+from fpa.solvers.sampling.streamed import failure_watch
+from fpa.study.plan import plan
+
+
+def arbitrary_mixture(problem, rng):
+    model, steps = problem.model, problem.grid.steps
+    shape = (steps, len(model.channels), len(problem.streaming.feature_names) + 1)
+    laws = tuple(
+        Law(
+            0.01 * rng.normal(size=shape) + 0.004 * rng.normal(size=shape[1:]),
+            even_onsets(steps, steps),
+            0.5 * rng.normal(size=len(model.parameters)),
+        )
+        for _ in range(2)
+    )
+    return Mixture(laws, np.array([0.5, 0.3]), {1.0: 0.6, 0.5: 0.4})
+
+
+def test_the_kernels_weight_is_the_density_ratio_summed_over_every_onset():
+    problem, rng = problem_of("duffing-rare", "failure.threshold=1"), np.random.default_rng(SEED)
+    engine, mixture = problem.streaming, arbitrary_mixture(problem, rng)
+    starts = mixture.starts(engine, rng, 40)
+    passages, noise, features = engine.retrace(starts, failure_watch(problem), mixture.steering)
+    weights = mixture.weights(starts, passages)[:, 0]
+    failed = np.flatnonzero(weights)
+    assert len(failed) > 10
+    for path in failed:
+        end, density = passages.step[path, 0], mixture.plain_share
+        z, phi = noise[path, 0, :end], np.vstack([features[path, :, :end], np.ones(end)])
+        for law, share in zip(mixture.laws, mixture.shares, strict=True):
+            for strength, part in mixture.strengths.items():
+                shift = strength * np.einsum("kf,fk->k", law.gains[:end, 0], phi)
+                gain = norm.logpdf(z - shift) - norm.logpdf(z)
+                by_onset = np.exp([gain[onset:].sum() for onset in range(len(law.onsets))])
+                density += share * part * (law.onsets @ by_onset)
+        assert weights[path] == pytest.approx(1 / density, rel=1e-9)
+
+
+def test_any_law_is_unbiased_with_random_parameters_too():
+    case = Case("uncertain-capacity", (("parameters.capacity.mean", 2.2),))
+    problem, rng = plan(case.document()).problem.tuned(), np.random.default_rng(SEED)
+    engine, mixture, count = problem.streaming, arbitrary_mixture(problem, rng), 60_000
+    starts = mixture.starts(engine, rng, count)
+    steered = mixture.weights(
+        starts, engine.stream(starts, failure_watch(problem), mixture.steering)
+    )
+    plain = problem.peaks(rng.standard_normal((20_000, problem.dimension))).failed
+    error = np.hypot(steered.std() / np.sqrt(count), plain.std() / np.sqrt(len(plain)))
+    assert abs(steered.mean() - plain.mean()) < STANDARD_ERRORS * error < 0.15 * plain.mean()
+
+
+def test_a_linear_problem_gets_its_exact_answer_on_both_barriers():
+    assert_agrees(solved("au-beck-oscillator", method="feedback_is").answer, 1.975e-5, 0.001)
+
+
+def test_the_law_and_a_failing_history_are_kept():
+    answer = solved("duffing-rare", method="feedback_is").answer
+    features = answer.details["feedback_features"]
+    assert answer.arrays["feedback_gains"].shape == (500, 1, 1, len(features))
+    assert answer.arrays["feedback_onsets"].sum() == pytest.approx(1)
+    (path,) = answer.realisations
+    assert path.response["x"][round(path.failure_time / 0.1)] > 2.6
+
+
+def test_two_ways_of_failing_behind_one_output_are_both_found():
+    squared = solved("duffing-rare", "failure.output=x^2", "failure.threshold=2.6^2").answer
+    both = solved("duffing-rare", "failure.side=both", seed=SEED + 1).answer
+    assert_agrees(squared, both.estimate, both.cov)
