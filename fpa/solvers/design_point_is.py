@@ -2,10 +2,13 @@
 
 from fpa.problem import Problem
 from fpa.solvers.context import Context
-from fpa.solvers.design.centred import PLAIN_SHARE, CentredSampler, Groundwork, TuningOptions
+from fpa.solvers.design.centred import CentredSampler, TuningOptions
+from fpa.solvers.design.groundwork import PLAIN_SHARE, Groundwork, widenable
 from fpa.solvers.design.showing import leading
-from fpa.solvers.design.tuning import with_offset, with_tails
+from fpa.solvers.design.tuning import with_tails
 from fpa.solvers.method import GRADIENT, Method
+
+FLANK = 0.5  # the least cosine between the design point and a tangent plane that belongs to it
 
 
 class DesignPointIS(CentredSampler):
@@ -16,10 +19,17 @@ class DesignPointIS(CentredSampler):
 def prepare(problem: Problem, context: Context) -> DesignPointIS:
     """All the design points are found even so: they show what the one centre misses."""
     work = Groundwork.of(problem, context)
-    mixture = work.textbook(leading(work.survey.points)[:1])
-    if context.options_of(TuningOptions).tune and work.known:
-        mixture = with_offset(mixture.shaped(plain_share=PLAIN_SHARE), work.known)
-        mixture = with_tails(mixture, work.known)
+    centre = leading(work.survey.points)[:1]
+    mixture = work.textbook(centre)
+    if not (context.options_of(TuningOptions).tune and work.known and centre):
+        return DesignPointIS.on(work, mixture)
+    flanks = [
+        plane
+        for plane in work.tangents
+        if plane.step == centre[0].step and plane.alpha @ centre[0].alpha > FLANK
+    ]
+    mixture = widenable(problem.model, mixture.shaped(plain_share=PLAIN_SHARE))
+    mixture = with_tails(work.tuned(problem.model, mixture, flanks), work.known)
     return DesignPointIS.on(work, mixture)
 
 

@@ -5,7 +5,8 @@ Untuned, it is Bucher and Macke's Girsanov mixture, and Au and Beck's second cho
 
 from fpa.problem import Problem
 from fpa.solvers.context import Context
-from fpa.solvers.design.centred import CentredSampler, Groundwork, TuningOptions
+from fpa.solvers.design.centred import CentredSampler, TuningOptions
+from fpa.solvers.design.groundwork import Groundwork
 from fpa.solvers.design.tuning import with_tails
 from fpa.solvers.method import GRADIENT, Method
 
@@ -19,7 +20,8 @@ def prepare(problem: Problem, context: Context) -> MixtureIS:
     work = Groundwork.of(problem, context)
     if not context.options_of(TuningOptions).tune:
         return MixtureIS.on(work, work.textbook([p for p in work.survey.points if p.found]))
-    return MixtureIS.on(work, with_tails(work.mixture, work.known) if work.known else work.mixture)
+    mixture = work.tuned(problem.model, work.mixture, work.tangents)
+    return MixtureIS.on(work, with_tails(mixture, work.known) if work.known else mixture)
 
 
 METHOD = Method(

@@ -13,14 +13,17 @@ from scipy.special import softmax
 from fpa.model.arrays import Floats
 from fpa.problem import Problem
 from fpa.solvers.context import Context
-from fpa.solvers.design.centred import CentredSampler, Groundwork
+from fpa.solvers.design.centred import CentredSampler
 from fpa.solvers.design.failures import Coverage, KnownFailures
+from fpa.solvers.design.groundwork import Groundwork
 from fpa.solvers.design.lines import MAX_PROBES, Lines
-from fpa.solvers.design.mixture import PLAIN, Mixture
+from fpa.solvers.design.mixture import SHIFTED, Mixture
 from fpa.solvers.design.showing import leading
 from fpa.solvers.method import GRADIENT, Method
 from fpa.solvers.sampling.batch import Batch
 from fpa.solvers.sampling.scoring import scored
+
+MOST_OFF_LINES = 0.5  # of the samples, for skewed pulses that need a wider density
 
 
 @dataclass(frozen=True)
@@ -32,8 +35,8 @@ class OrthogonalPlane(CentredSampler):
 
     def draw(self, problem: Problem, rng: np.random.Generator, count: int) -> Batch:
         assert self.scales is not None
-        component, u = self.mixture.components(rng, count), problem.normals(rng, count)
-        correction, on_line = np.ones(count), component != PLAIN
+        u, component, variant = self.mixture.labelled_draw(problem, rng, count)
+        correction, on_line = np.ones(count), variant == SHIFTED
         if on_line.any():
             lines = Lines.through(self.mixture, component[on_line], u[on_line])
             density = lines.density(problem, self.scales)
@@ -47,29 +50,39 @@ class OrthogonalPlane(CentredSampler):
 
 def prepare(problem: Problem, context: Context) -> OrthogonalPlane:
     work = Groundwork.of(problem, context)
-    survey, known, coverage = work.survey, work.known, None
-    if known is not None and 2 * MAX_PROBES * len(known.u) < problem.meter.left:
-        weights = _weights_at(known, problem, work.mixture, survey.scales, context.rng("audit"))
+    mixture, survey, known = (
+        work.tuned(problem.model, work.mixture, work.tangents),
+        work.survey,
+        work.known,
+    )
+    mixture = mixture.shaped(wide_share=min(mixture.shape.wide_share, MOST_OFF_LINES))
+    coverage = None
+    if known is not None:
+        weights = mixture.weights(known.u)
+        if 2 * MAX_PROBES * len(known.u) < problem.meter.left:
+            weights *= _corrections(known, problem, mixture, survey.scales, context.rng("audit"))
         coverage = Coverage.of(known, weights)
-    elif known is not None:
-        coverage = Coverage.of(known, work.mixture.weights(known.u))
-    shown = leading(survey.points)
-    return OrthogonalPlane(work.mixture, shown, survey.overlooked, coverage, survey.scales)
+    return OrthogonalPlane(
+        mixture, leading(survey.points), survey.overlooked, coverage, survey.scales
+    )
 
 
-def _weights_at(
+def _corrections(
     known: KnownFailures,
     problem: Problem,
     mixture: Mixture,
     scales: Floats,
     rng: np.random.Generator,
 ) -> Floats:
-    """What the known failures would weigh, each on the line of a design point that shares it."""
+    """For each known failure, along the line of a component that could have drawn it."""
     along = known.u @ mixture.alpha.T
     shares = softmax(mixture.log_terms(along), axis=1).cumsum(axis=1)[:, :-1]
     component = (shares <= rng.random((len(along), 1))).sum(axis=1)
     density = Lines.through(mixture, component, known.u).density(problem, scales)
-    return mixture.weights(known.u) * density.correction(along[np.arange(len(along)), component])
+    correction = density.correction(along[np.arange(len(along)), component])
+    logs = mixture.log_ratios(known.u)
+    on_line = mixture.shape.shares[SHIFTED] * np.exp(logs[:, SHIFTED] - mixture.blended(logs))
+    return np.where(rng.random(len(along)) < on_line, correction, 1.0)
 
 
 METHOD = Method(

@@ -77,7 +77,7 @@ class Coverage:
     @classmethod
     def of(cls, known: KnownFailures, weights: Floats) -> "Coverage":
         """`weights` are the sampler's likelihood ratios at the known failures."""
-        values = np.maximum(known.score * weights / known.estimate, 1e-100)
+        values = np.maximum(known.score * np.minimum(weights, 1e50) / known.estimate, 1e-100)
         order = np.argsort(-values)
         return cls((known.mass / values)[order].cumsum(), known.mass[order].cumsum())
 

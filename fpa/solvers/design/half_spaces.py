@@ -12,8 +12,8 @@ from fpa.solvers.elementary import tail_normals
 
 SEED = 0
 BATCH = 2048
-MAX_BATCHES = 64
-PRECISION = 0.004  # the relative standard error that the integration aims at
+MAX_BATCHES = 32
+PRECISION = 0.006  # the relative standard error that the integration aims at
 COMMON = 0.3  # above this probability plain sampling is the more precise
 
 

@@ -8,7 +8,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import expit, log_ndtr, ndtri_exp, softmax
+from scipy.special import log_ndtr, ndtri_exp, softmax
 
 from fpa.engine.base import chunks
 from fpa.model.arrays import Floats, Ints
@@ -17,12 +17,13 @@ from fpa.solvers.design.mixture import Mixture, log_sum
 
 MAX_PROBES = 5
 BELOW, ABOVE = 3.0, 4.0  # how far from the centre roots are sought
+FLATTEST, STEEPEST = 0.1, 5.0  # slopes of the excess, against that at the design point
 FINEST = 1e-5
-ROOT_ERROR = 0.2  # of the last correction
+ROOT_ERROR = 0.4  # of the last correction
 CLOSE_ENOUGH = 0.25  # the root's error times the centre, which is that of the line's probability
 SHARE_KNOTS = np.arange(-BELOW, 2.01, 0.5)
 KNOTS = np.arange(-BELOW, 2.51, 0.25)
-EDGE_KNOTS = np.array([-5, -3, -2, -1, 0, 1, 2, 4])
+EDGE_KNOTS = np.array([-16, -8, -4, -2, -1, 0, 1, 2, 4, 8])
 DEFENSIVE = 0.1  # the share of the component's own shifted normal
 
 
@@ -45,39 +46,46 @@ class Lines:
     def density(self, problem: Problem, scales: Floats) -> "LineDensity":
         """The normal density, times the component's share of the mixture, where failure is likely."""
         centre = self.mixture.centre[self.component]
-        roots, error = self._roots(problem, scales, centre)
+        along = self.base @ self.mixture.alpha.T
+        cosines = self.mixture.alpha[self.component] @ self.mixture.alpha.T
+        # The highest excess on a line may belong to another design point, and rise more slowly.
+        highest = (along + centre[:, None] * cosines - self.mixture.beta).argmax(axis=1)
+        slope = np.maximum(cosines[np.arange(len(centre)), highest], FLATTEST)
+        roots, error = self._roots(problem, scales, centre, slope)
         edges = [root[:, None] + error[:, None] * EDGE_KNOTS for root in roots]
         knots = np.sort(np.hstack([centre[:, None] + KNOTS, *edges]), axis=1)
         knots = np.maximum(knots, (centre - BELOW)[:, None])
         middle = np.hstack([(knots[:, 1:] + knots[:, :-1]) / 2, knots[:, -1:]])
-        beyond = expit((middle - roots[..., None]) / error[:, None])
+        past = (middle - roots[..., None]) / error[:, None]
+        beyond = (1 + past / np.sqrt(2 + past**2)) / 2  # Student's t: roots can be far out
         failing = beyond[0] * (1 - beyond[1]) if len(roots) > 1 else beyond[0]
         tails = np.pad(log_ndtr(-knots), ((0, 0), (0, 1)), constant_values=-np.inf)
         with np.errstate(divide="ignore"):
             normal = tails[:, :-1] + np.log(-np.expm1(np.minimum(np.diff(tails), 0.0)))
-        wanted = np.log(failing + 1e-12) + self._log_share(middle - centre[:, None], centre)
+        wanted = np.log(failing + 1e-12) + self._log_share(middle, along, cosines)
         return LineDensity(centre, knots, tails, wanted - log_sum(wanted + normal)[:, None], normal)
 
-    def _log_share(self, offset: Floats, centre: Floats) -> Floats:
-        mixture, rows = self.mixture, np.arange(len(centre))
-        if len(mixture.share) == 1:
-            return np.zeros_like(offset)
-        terms = mixture.log_terms(self.base @ mixture.alpha.T)
-        slopes = (mixture.alpha[self.component] @ mixture.alpha.T) * mixture.centre
+    def _log_share(self, distance: Floats, along: Floats, cosines: Floats) -> Floats:
+        """Of each line's component in the mixture, at (lines, any) distances."""
+        mixture, rows = self.mixture, np.arange(len(distance))
+        centre = mixture.centre[self.component]
+        terms, slopes = mixture.log_terms(along), cosines * mixture.centre
         shares = np.empty((len(centre), len(SHARE_KNOTS)))
         for i, knot in enumerate(SHARE_KNOTS):
             here = terms + slopes * (centre + knot)[:, None]
             shares[:, i] = here[rows, self.component] - log_sum(here)
-        place = np.interp(offset, SHARE_KNOTS, np.arange(len(SHARE_KNOTS)))
+        place = np.interp(distance - centre[:, None], SHARE_KNOTS, np.arange(len(SHARE_KNOTS)))
         low = np.minimum(place.astype(int), len(SHARE_KNOTS) - 2)
         left, right = shares[rows[:, None], low], shares[rows[:, None], low + 1]
         result: Floats = left + (place - low) * (right - left)
         return result
 
-    def _roots(self, problem: Problem, scales: Floats, centre: Floats) -> tuple[Floats, Floats]:
+    def _roots(
+        self, problem: Problem, scales: Floats, centre: Floats, slope: Floats
+    ) -> tuple[Floats, Floats]:
         """By secants: where failure begins, for a rate also where it begins a step earlier."""
         rows = np.arange(len(centre))
-        distance, slope = centre.copy(), np.ones(len(centre))
+        distance = centre.copy()
         height = _heights(problem, self.at(distance), scales)
         roots, error = np.empty_like(height), np.empty_like(centre)
         for probe in range(1, MAX_PROBES + 1):
@@ -92,7 +100,7 @@ class Lines:
                 break
             rows, before, distance = rows[going], height[0, going], distance[going]
             height = _heights(problem, self.at(roots[0, rows], rows), scales)
-            slope = np.clip((height[0] - before) / (roots[0, rows] - distance), 0.2, 5.0)
+            slope = np.clip((height[0] - before) / (roots[0, rows] - distance), FLATTEST, STEEPEST)
             distance = roots[0, rows]
         return roots, error
 

@@ -1,5 +1,6 @@
 """Fit a mixture to known failures, by the variance that it would give."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache
 
@@ -7,15 +8,17 @@ import numpy as np
 
 from fpa.model.arrays import Floats, Ints
 from fpa.solvers.design.failures import KnownFailures
-from fpa.solvers.design.mixture import Mixture, log_sum
+from fpa.solvers.design.mixture import SHIFTED, TAIL, WIDE, Mixture, log_sum
 
-OFFSETS = (0.0, -0.25, 0.25, -0.5, 0.5, -0.75, -1.0, -1.25, -1.5, -2.0, -2.5, -3.0, -4.0)
+OFFSETS = np.arange(-5.0, 1.01, 0.125)
 PLAIN_SHARES = (0.1, 0.3, 0.6)
-TAIL_SHARES = (0.3, 0.55, 0.8)
-BLURS = (0.05, 0.12, 0.25, 0.45, 0.7)
-TAIL_OFFSETS = np.arange(-3.0, 1.01, 0.125)
-WORTHWHILE = 0.03  # the least fall in the second moment that is more than a fit to noise
+WIDE_SHARES = (0.15, 0.5, 0.8)
+TAIL_SHARES = (0.3, 0.5, 0.7, 0.85)
+WIDENINGS = (0.5, 1.0, 1.5)
+BLURS = (0.7, 0.45, 0.25, 0.12, 0.05)
+WORTHWHILE = 0.03  # the least fall in the cost that is more than a fit to noise
 KEPT_SHARE = 0.4  # of the shares that the design points suggest
+UNFORESEEN = 0.02  # the share of failures, all of the heaviest kind, that a tail may not reach
 
 
 def with_family_shares(mixture: Mixture, family: Ints, known: KnownFailures) -> Mixture:
@@ -27,46 +30,71 @@ def with_family_shares(mixture: Mixture, family: Ints, known: KnownFailures) -> 
     return replace(mixture, share=share / share.sum())
 
 
-def with_offset(mixture: Mixture, known: KnownFailures) -> Mixture:
+def best_of(rivals: Sequence[Mixture], known: KnownFailures) -> Mixture:
+    """The first, unless another is clearly better."""
+    costs = [_cost(rival, rival.log_ratios(known.u), known) for rival in rivals]
+    costs[0] -= WORTHWHILE
+    return rivals[int(np.argmin(costs))]
+
+
+def with_offsets(mixture: Mixture, known: KnownFailures) -> Mixture:
     """A curved surface has its failures nearer or further than the design point."""
-    along = known.u @ mixture.alpha.T
-    for name, values in (("offset", OFFSETS), ("plain_share", PLAIN_SHARES)):
-        rivals = [mixture, *(mixture.shaped(**{name: value}) for value in values)]
-        costs = np.array([_cost(rival.log_ratio(along), known) for rival in rivals])
-        costs[0] -= WORTHWHILE
-        mixture = rivals[costs.argmin()]
-    return mixture
+    alone = mixture.shaped(wide_share=0.0, tail_share=0.0)
+    mixture = _fitted(alone, known, SHIFTED, "offset", [{}], [{}])
+    if mixture.stretch is not None:
+        forms = [{"widening": widening} for widening in WIDENINGS]
+        shares = [{"wide_share": share} for share in WIDE_SHARES]
+        mixture = _fitted(mixture, known, WIDE, "wide_offset", forms, shares)
+    logs = mixture.log_ratios(known.u)
+    rivals = [mixture, *(mixture.shaped(plain_share=share) for share in PLAIN_SHARES)]
+    return min(rivals, key=lambda m: _cost(m, logs, known) - WORTHWHILE * (m is mixture))
 
 
 def with_tails(mixture: Mixture, known: KnownFailures) -> Mixture:
-    along = known.u @ mixture.alpha.T
-    shifted = log_sum(mixture.log_terms(along))
+    forms = [{"blur": blur} for blur in BLURS]
+    shares = [{"tail_share": share} for share in TAIL_SHARES]
+    return _fitted(mixture, known, TAIL, "tail_offset", forms, shares)
+
+
+Changes = Sequence[dict[str, float]]
+
+
+def _fitted(
+    mixture: Mixture, known: KnownFailures, variant: int, key: str, forms: Changes, shares: Changes
+) -> Mixture:
+    """With one variant's best form and share, and its offset `key` found by walking downhill."""
+    along, logs = known.u @ mixture.alpha.T, mixture.log_ratios(known.u)
+    fits = [(_cost(mixture, logs, known) - WORTHWHILE, mixture)]
 
     @cache
-    def fitted(blur: float, index: int) -> tuple[float, dict[str, float]]:
-        edge = {"blur": blur, "tail_offset": float(TAIL_OFFSETS[index])}
-        tail = mixture.shaped(**edge).log_tails(along)
-        costs = {
-            share: _cost(mixture.shaped(tail_share=share).blended(shifted, tail), known)
-            for share in TAIL_SHARES
-        }
-        share = min(costs, key=costs.__getitem__)
-        return costs[share], edge | {"tail_share": share}
+    def fit(form: int, index: int) -> tuple[float, Mixture]:
+        formed = mixture.shaped(**forms[form], **{key: float(OFFSETS[index])})
+        logs[:, variant] = formed.log_ratio(variant, known.u, along)
+        rivals = [formed.shaped(**share) for share in shares]
+        return min(((_cost(m, logs, known), m) for m in rivals), key=lambda entry: entry[0])
 
-    index, fits = int(np.abs(TAIL_OFFSETS - mixture.shape.offset).argmin()), []
-    for blur in reversed(BLURS):
-        while True:  # downhill, from the best edge for the last blur
-            near = [i for i in (index, index - 1, index + 1) if 0 <= i < len(TAIL_OFFSETS)]
-            best = near[int(np.argmin([fitted(blur, i)[0] for i in near]))]
-            if best == index:
-                break
-            index = best
-        fits.append(fitted(blur, index))
-    cost, changes = min(fits, key=lambda fit: fit[0])
-    is_better = cost < _cost(mixture.log_ratio(along), known) - WORTHWHILE
-    return mixture.shaped(**changes) if is_better else mixture
+    index = int(np.abs(OFFSETS - mixture.shape.offset).argmin())
+    for form in range(len(forms)):
+        for stride in (3, 1):
+            while True:
+                near = [i for i in (index, index - stride, index + stride) if 0 <= i < len(OFFSETS)]
+                best = near[int(np.argmin([fit(form, i)[0] for i in near]))]
+                if best == index:
+                    break
+                index = best
+        fits.append(fit(form, index))
+    return min(fits, key=lambda entry: entry[0])[1]
 
 
-def _cost(log_ratio: Floats, known: KnownFailures) -> float:
+def _cost(mixture: Mixture, log_ratios: Floats, known: KnownFailures) -> float:
     """The logarithm of the estimator's second moment, but for a constant."""
-    return float(log_sum(np.log(known.mass * known.score) - log_ratio))
+    log_score = np.log(known.score)
+    expected = log_sum(np.log(known.mass) + log_score - mixture.blended(log_ratios))
+    if not (share := mixture.shape.tail_share):
+        return float(expected)
+    # An edge placed just below the known failures fits them well, and fresh ones badly.
+    logs = log_score - mixture.shaped(tail_share=0.0).blended(log_ratios)
+    order = np.argsort(-logs)
+    mass = np.diff(np.minimum(known.mass[order].cumsum(), UNFORESEEN), prepend=0.0)
+    heaviest = log_sum(np.log(mass[mass > 0]) + logs[order][mass > 0])
+    return float(np.logaddexp(expected, heaviest + np.log(share / (1 - share))))

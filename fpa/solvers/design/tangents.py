@@ -1,0 +1,60 @@
+"""More components for a mixture, from the tangent planes at known failures.
+
+A design point is a quiet path. Real failures ride on noise, which tilts the barrier's normal; the
+planes at such failures cover the flanks of a surface that bends towards the origin.
+"""
+
+import numpy as np
+
+from fpa.engine.base import chunks
+from fpa.model.arrays import Floats, Ints
+from fpa.problem import Problem
+from fpa.solvers.design.point import FARTHEST, DesignPoint
+from fpa.solvers.design.shift import Shifter
+
+COPIES = 3  # of each plane, shifted to the times of other failures
+TYPICAL_RISE = 1.2  # standard deviations: about the mean of Rayleigh's distribution
+INTACT = 0.95  # the length that a shifted normal must keep
+
+
+def tangent_planes(
+    problem: Problem, u: Floats, scales: Floats, rng: np.random.Generator
+) -> list[DesignPoint]:
+    """The plane of each path's highest excess, as its nearest point to the origin."""
+    limit, step = _peaks(problem, u, scales)
+    value, gradient = problem.gradient(u, limit, step)
+    with np.errstate(all="ignore"):
+        slope = np.linalg.norm(gradient, axis=1)
+        alpha = gradient / slope[:, None]
+        beta = np.vecdot(u, alpha) - value / slope
+        if problem.question.kind == "crossing_rate" and not problem.question.along_time:
+            beta, alpha = _rising(beta, alpha, gradient - problem.gradient(u, limit, step - 1)[1])
+    shifter, planes = Shifter(problem.model), []
+    for i in np.flatnonzero(np.abs(beta) < FARTHEST):
+        own = int(step[i])
+        times = sorted({own, *rng.choice(step[limit == limit[i]], COPIES).tolist()} - {own})
+        normals = [alpha[i], *(shifter.moved(alpha[i], own, times) if times else ())]
+        for time, normal in zip([own, *times], normals, strict=True):
+            if (size := np.linalg.norm(normal)) > INTACT:
+                planes.append(
+                    DesignPoint(int(limit[i]), time, beta[i], normal / size, slope[i], "unfinished")
+                )
+    return planes
+
+
+def _rising(beta: Floats, alpha: Floats, rise: Floats) -> tuple[Floats, Floats]:
+    """The points moved along their planes to where the excess rises, as it does in a crossing."""
+    rise = rise - np.vecdot(rise, alpha)[:, None] * alpha
+    aside = np.nan_to_num(rise / np.linalg.norm(rise, axis=1, keepdims=True))
+    u = beta[:, None] * alpha + TYPICAL_RISE * aside
+    distance = np.linalg.norm(u, axis=1)
+    return distance, u / distance[:, None]
+
+
+def _peaks(problem: Problem, u: Floats, scales: Floats) -> tuple[Ints, Ints]:
+    highest = np.empty(len(u), np.int64)
+    for part in chunks(len(u), problem.limits * problem.grid.steps):
+        excess = np.nan_to_num(problem.excess(u[part])[:, :, problem.steps], nan=-np.inf)
+        with np.errstate(over="ignore"):
+            highest[part] = (excess / scales[:, None]).reshape(len(excess), -1).argmax(axis=1)
+    return highest // len(problem.steps), problem.steps[highest % len(problem.steps)]
