@@ -80,7 +80,8 @@ class _Contest:
 
     def _candidates(self) -> list[Method]:
         """A single instant has a design point; a long duration suits feedback."""
-        names = ["feedback_is", "mixture_is"]
+        is_rate = self.problem.question.kind == "crossing_rate"
+        names = ["feedback_is", "orthogonal_plane" if is_rate else "mixture_is"]
         if self.problem.question.kind != "first_passage":
             names.reverse()
         if self.problem.streaming is None:
