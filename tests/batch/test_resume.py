@@ -95,6 +95,17 @@ def test_more_samples_and_a_larger_budget_carry_on_too():
     assert_agrees(open_result(OUTPUT).answer, 1.975e-5, 0.001)
 
 
+def test_the_checks_asked_for_are_resumed_too_and_may_not_be_dropped():
+    job = run_job(plan(load(LINEAR, {"solver.seed": 1})), Extras(True, True, ("zeta",)))
+    expected, batches = performed(job, output=Path("whole.h5"))
+    performed(job, batches - 1)
+    assert "options" in refusal(LINEAR, "-o", OUTPUT, "--resume")
+    flags = ["--cross-check", "--check-dt", "--sensitivity", "zeta"]
+    fpa("run", LINEAR, "-o", OUTPUT, "--resume", *flags)
+    assert_same(open_result(OUTPUT), open_result("whole.h5"))
+    assert expected.evaluations > run_json(LINEAR, *solver(seed=1))["evaluations"]
+
+
 def test_a_finished_run_is_left_as_it_is():
     first = run_json(LINEAR, "-o", OUTPUT)
     content = OUTPUT.read_bytes()
