@@ -178,7 +178,8 @@ def test_a_sweep_resumes_and_tightens_but_keeps_its_values(sweep):
 
 def test_the_finished_points_of_a_sweep_repeat_no_set_up(monkeypatch):
     job = parameter_sweep(load(LINEAR, {"solver.samples": 128}), "zeta", [0.02, 0.03, 0.04])
-    performed(job, 3)
+    _, batches = performed(job, output=Path("whole.h5"))
+    performed(job, batches)
     monkeypatch.setattr(points, "answered", answered := Mock(wraps=points.answered))
     assert len(performed(job, resume=True)[0].points) == 3
     assert answered.call_count == 1
