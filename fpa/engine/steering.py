@@ -64,7 +64,7 @@ class Passages:
     step: Ints
     limit: Ints
     ratio: Floats
-    peaks: Floats  # (paths, limits), up to the passage of the last level
+    peaks: Floats  # (paths, limits) for the limits watched, until the path is dropped
 
 
 @runtime_checkable

@@ -55,7 +55,7 @@ def run_forward(
     components = 0 if steering is None else laws * len(steering.strengths)
     rows = ws.Rows(program.rows)
     own = {name: rows.take() for name in ("next", "passed", "path", "component", "onset")}
-    own |= {"sums": rows.take(2)}
+    own |= {"offset": rows.take(), "sums": rows.take(2)}
     own |= {
         "peak": rows.take(program.limits),
         "random": rows.take(4),
@@ -88,6 +88,7 @@ def run_forward(
     peaks[:] = -np.inf
     table[own["next"]] = job["level_values"][0]
     table[own["path"]].view(np.int64)[:] = np.arange(paths)
+    table[own["offset"]].view(np.int64)[:] = np.arange(paths) * job["path_stride"]
     if starts is not None:
         table[own["random"] :][:4].view(np.uint64)[:] = starts.generators
         table[own["component"]], table[own["onset"]] = starts.component, starts.onset

@@ -68,6 +68,14 @@ def _emit_program_call(builder: Any, status: Any, address: Any, op: Any, *rest: 
     return _emit_call(builder, status, address, op, *pointers, lanes)
 
 
+def _emit_prefetch(builder: Any, status: Any, address: Any) -> Any:
+    pointer = builder.inttoptr(address, ir.IntType(8).as_pointer())
+    prototype = ir.FunctionType(ir.VoidType(), [pointer.type, status, status, status])
+    hint = builder.module.declare_intrinsic("llvm.prefetch.p0", fnty=prototype)
+    builder.call(hint, [pointer, status(0), status(3), status(1)])  # to read, to keep, of data
+    return status(0)
+
+
 def _emit_cast(builder: Any, result: Any, value: Any) -> Any:
     return builder.bitcast(value, result)
 
@@ -91,6 +99,7 @@ select: Callable[[bool, float, float], float] = _primitive(
     [types.boolean, types.float64, types.float64],
     lambda builder, _, condition, yes, no: builder.select(condition, yes, no),
 )
+prefetch: Callable[[int], int] = _primitive(types.int32, [types.int64], _emit_prefetch)
 # run(program, operation, (scalars, work), lanes)
 run: Callable[[int, int, tuple[int, int], int], int] = _primitive(
     types.int32,

@@ -10,6 +10,7 @@ from fpa.engine.compiled.kernels.primitives import (
     int_row,
     ints,
     kernel,
+    prefetch,
     select,
 )
 from fpa.engine.compiled.kernels.steering import draw_noise, steer
@@ -40,13 +41,18 @@ def simulate(job: Job) -> None:
 
 @kernel
 def _load_drives(job: Job, step: int, lanes: int) -> None:
-    path, stride = int_row(job.work, job.path_row), job.path_stride
+    offset = int_row(job.work, job.offset_row)
     for channel in range(job.channels):
         if not is_silent(job, channel, -1 if job.draws else step):
             source = floats(job.drives, channel * job.channel_stride + max(step, 0))
             drive = float_row(job.work, job.drive_row + channel)
-            for i in range(lanes):
-                drive[i] = source[path[i] * stride]
+            for i in range(0, lanes, 4):  # a spare lane holds some path's offset, or 0
+                drive[i], drive[i + 1] = source[offset[i]], source[offset[i + 1]]
+                drive[i + 2], drive[i + 3] = source[offset[i + 2]], source[offset[i + 3]]
+            # The processor cannot follow so many streams: fetch each path's next line in turn.
+            ahead = job.drives + 8 * (channel * job.channel_stride + step + 16)
+            for i in range(step & 7, lanes, 8):
+                prefetch(ahead + 8 * offset[i])
 
 
 @kernel
@@ -76,15 +82,19 @@ def _has_events(job: Job, step: int, lanes: int) -> bool:
     """Update the peaks, and say whether any lane has passed its next level or diverged."""
     health, next_level = float_row(job.work, job.health_row), float_row(job.work, job.next_row)
     events = 0
-    for i in range(lanes):
-        events += not health[i] < ws.BLOWN_UP
-    if ints(job.checked, 0)[step]:
-        for limit in range(job.limits):
+    if not ints(job.checked, 0)[step]:
+        for i in range(lanes):
+            events += not health[i] < ws.BLOWN_UP
+        return events > 0
+    for limit in range(job.limits):
+        scale = floats(job.scales, 0)[limit]
+        if scale != 0.0:
             excess = float_row(job.work, job.excess_row + limit)
-            peak, scale = float_row(job.work, job.peak_row + limit), floats(job.scales, 0)[limit]
+            peak = float_row(job.work, job.peak_row + limit)
             for i in range(lanes):
-                peak[i] = select(excess[i] > peak[i], excess[i], peak[i])
-                events += (scale != 0.0) & (not excess[i] * scale <= next_level[i])
+                value = excess[i]
+                events += not ((value * scale <= next_level[i]) & (health[i] < ws.BLOWN_UP))
+                peak[i] = select(value > peak[i], value, peak[i])
     return events > 0
 
 
