@@ -7,6 +7,7 @@ for every barrier. The reversed noise gives a second one, and the two are averag
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from scipy.special import chdtrc, log_ndtr, ndtr, ndtri_exp
@@ -20,6 +21,8 @@ from fpa.solvers.elementary import SMALLEST, HalfSpaceSampler
 from fpa.solvers.sampling.batch import Batch, Failures
 from fpa.solvers.sampling.sampler import Sampler
 
+NEGLIGIBLE = 1e-7  # of the sum of the elementary probabilities, for all that are left out together
+
 
 def can_share(problem: Problem) -> bool:
     """Barriers that are certain to be passed, or out of all reach, need no sampling."""
@@ -27,6 +30,18 @@ def can_share(problem: Problem) -> bool:
     beta = problem.linear.beta[:, problem.steps]
     finite = np.isfinite(problem.linear.std[:, problem.steps]).all() and (beta > -np.inf).all()
     return bool(finite and ndtr(-beta.min()) >= SMALLEST)
+
+
+def _directions(problem: Problem, limit: Ints, step: Ints) -> tuple[Floats, Ints, Floats]:
+    """The distinct directions of these half-spaces; and which one each has, with what sign."""
+    assert problem.linear is not None
+    limits = problem.model.limits
+    leaders = {each.response: i for i, each in enumerate(limits)}
+    leader = np.array([leaders[each.response] for each in limits])[limit]
+    signs = np.array([float(each.sign) for each in limits])
+    sign = (signs[limit] * signs[leader])[:, None]
+    _, first, copy = np.unique(step * len(limits) + leader, return_index=True, return_inverse=True)
+    return problem.linear.direction(leader[first], step[first]), copy, sign
 
 
 @dataclass(frozen=True)
@@ -43,8 +58,10 @@ class _Near:
 
 @dataclass(frozen=True)
 class SharedHalfSpaces(Sampler):
-    """Arrays are (barriers, boundaries). The barriers lie in order on one straight line."""
+    """The floats are (barriers, boundaries). The barriers lie in order on one straight line."""
 
+    limit: Ints  # of each boundary
+    index: Ints  # of each boundary's step among the checked ones, ascending
     margin: Floats
     beta: Floats
     probability: Floats
@@ -59,10 +76,22 @@ class SharedHalfSpaces(Sampler):
         steps = problems[0].steps
         margin = np.array([-form.mean[:, steps].T.ravel() for form in forms])
         beta = np.array([form.beta[:, steps].T.ravel() for form in forms])
-        return cls(margin, beta, ndtr(-beta))
+        probability = ndtr(-beta)
+        shares = probability / probability.sum(axis=1, keepdims=True)
+        kept = np.flatnonzero(shares.max(axis=0) * shares.shape[1] > NEGLIGIBLE)
+        index, limit = np.divmod(kept, problems[0].limits)
+        return cls(limit, index, margin[:, kept], beta[:, kept], probability[:, kept])
+
+    @cached_property
+    def _shares(self) -> Floats:
+        """These minimise a sum of variances. Half is the commonest barrier's, the hardest."""
+        totals = self.probability.sum(axis=1)
+        squares = (self.probability / totals[:, None]) ** 2
+        shares: Floats = np.sqrt(squares.mean(axis=0) + squares[totals.argmax()])
+        return shares / float(shares.sum())
 
     def draw(self, problem: Problem, rng: np.random.Generator, count: int) -> Batch:
-        shares = (self.probability / self.probability.sum(axis=1, keepdims=True)).mean(axis=0)
+        shares = self._shares
         chosen = rng.choice(len(shares), count, p=shares)
         beta, uniform = self.beta[:, chosen], rng.uniform(1e-16, 1, count)
         tails = log_ndtr(-beta)
@@ -80,15 +109,15 @@ class SharedHalfSpaces(Sampler):
     def _near(
         self, problem: Problem, rng: np.random.Generator, chosen: Ints, overshoot: Floats
     ) -> _Near:
-        linear, count = problem.linear, len(chosen)
-        assert linear is not None
-        problem.meter.charge(2 * count)
-        index, limit = np.divmod(chosen, problem.limits)
-        direction = linear.direction(limit, problem.steps[index])
+        assert problem.linear is not None
+        count, steps = len(chosen), problem.steps[self.index]
+        distinct, copy, sign = _directions(problem, self.limit[chosen], steps[chosen])
+        problem.meter.charge(count + len(distinct))
+        direction = distinct[copy] * sign
         u = problem.normals(rng, count)
         u -= np.einsum("pd,pd->p", u, direction)[:, None] * direction
-        responses = linear.deviation(np.concatenate([u, direction]))[:, :, problem.steps]
-        noise, push = responses.transpose(0, 2, 1).reshape(2, count, -1)
+        responses = problem.linear.deviation(np.concatenate([u, distinct]))[:, self.limit, steps]
+        noise, push = responses[:count], responses[count:][copy] * sign
         squared = np.einsum("pd,pd->p", u, u)
         # The excess is linear in the barrier, so it is largest at the first or at the last.
         reach, within = np.abs(noise) + np.maximum(push, 0) * overshoot[:, None], False
@@ -111,13 +140,13 @@ class SharedHalfSpaces(Sampler):
         passed = np.flatnonzero((response > margin[near.boundary]) | near.own)
         overlapping = np.bincount(near.sample[passed])
         first = passed[overlapping.cumsum() - overlapping]
-        index, limit = np.divmod(near.boundary[first], problem.limits)
+        index, limit = self.index[near.boundary[first]], self.limit[near.boundary[first]]
         values = weight / overlapping
         return Batch(values, Failures(near.sample[first], problem.steps[index], limit, values))
 
     def largest_batch(self, problem: Problem) -> int:
         per_path = problem.limits * problem.grid.steps + problem.dimension
-        return max(4, min(1024, CHUNK_NUMBERS // (4 * per_path)))
+        return max(4, min(1024, CHUNK_NUMBERS // per_path))
 
     def cost(self) -> float:
         return 2.0
@@ -140,6 +169,6 @@ class SharedRays(SharedHalfSpaces):
         closeness = response / (margin[near.boundary] * np.sqrt(squared)[near.sample])
         far = negligible_distance(squared, problem.dimension)
         kept = (closeness > (far**-0.5)[near.sample]) | near.own
-        index, limit = np.divmod(near.boundary[kept], problem.limits)
+        index, limit = self.index[near.boundary[kept]], self.limit[near.boundary[kept]]
         tail = chdtrc(problem.dimension, closeness[kept] ** -2.0)
         return along_rays(problem, weight, near.sample[kept], limit, index, tail)

@@ -142,8 +142,6 @@ def _interpolated(points: list[SweepPoint], direction: int, target: float) -> De
         interval = (min(*ends, value), max(*ends, value))
     if not all(point.answer.converged for point in pair):
         warnings.append("The barrier for the target rests on points that have not converged.")
-    elif interval is None:
-        warnings.append("The barrier for the target rests on an approximation and has no interval.")
     return Design(target_probability=target, value=value, ci95=interval, warnings=tuple(warnings))
 
 

@@ -8,7 +8,8 @@ from dataclasses import replace
 from numbers import Real
 from typing import Literal, TypeVar
 
-from fpa.results.types import Design, Sweep, SweepPoint
+from fpa.engine.steering import Streaming
+from fpa.results.types import Design, Provenance, Sweep, SweepPoint
 from fpa.solvers import registry
 from fpa.solvers.context import Context
 from fpa.spec.document import Document
@@ -142,13 +143,21 @@ def _job(planned: Plan, kind: Kind, variable: str, work: Work, request: object) 
             variable=variable,
             points=tuple(points),
             design=design,
-            provenance=provenance(planned.document, planned.problem),
+            provenance=_provenance(planned),
             evaluations=sum(point.evaluations for point in points),
             seed=context.seed,
             seconds=time.perf_counter() - started,
         )
 
     return Job(planned, timed, f"sweep {kind} {variable} {request}")
+
+
+def _provenance(planned: Plan) -> Provenance:
+    found = provenance(planned.document, planned.problem)
+    if planned.problem.substeps is None and isinstance(planned.problem.engine, Streaming):
+        engine = "compiled, Runge-Kutta with substeps chosen for each run of the sweep"
+        return replace(found, description=found.description | {"engine": engine})
+    return found
 
 
 def _finite(value: object) -> float:
