@@ -22,7 +22,7 @@ def prepare(problem: Problem, context: Context) -> DesignPointIS:
     centre = leading(work.survey.points)[:1]
     mixture = work.textbook(centre)
     if not (context.options_of(TuningOptions).tune and work.known and centre):
-        return DesignPointIS.on(work, mixture)
+        return DesignPointIS.on(work, mixture, problem, context)
     flanks = [
         plane
         for plane in work.tangents
@@ -30,7 +30,7 @@ def prepare(problem: Problem, context: Context) -> DesignPointIS:
     ]
     mixture = widenable(problem.model, mixture.shaped(plain_share=PLAIN_SHARE))
     mixture = with_tails(work.tuned(problem.model, mixture, flanks), work.known)
-    return DesignPointIS.on(work, mixture)
+    return DesignPointIS.on(work, mixture, problem, context)
 
 
 METHOD = Method(

@@ -19,9 +19,11 @@ class MixtureIS(CentredSampler):
 def prepare(problem: Problem, context: Context) -> MixtureIS:
     work = Groundwork.of(problem, context)
     if not context.options_of(TuningOptions).tune:
-        return MixtureIS.on(work, work.textbook([p for p in work.survey.points if p.found]))
-    mixture = work.tuned(problem.model, work.mixture, work.tangents)
-    return MixtureIS.on(work, with_tails(mixture, work.known) if work.known else mixture)
+        mixture = work.textbook([point for point in work.survey.points if point.found])
+    else:
+        mixture = work.tuned(problem.model, work.mixture, work.tangents)
+        mixture = with_tails(mixture, work.known) if work.known else mixture
+    return MixtureIS.on(work, mixture, problem, context)
 
 
 METHOD = Method(

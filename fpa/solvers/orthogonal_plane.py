@@ -5,8 +5,6 @@ and draws one path beyond. The design points divide each failure among themselve
 of the mixture's density there.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 from scipy.special import softmax
 
@@ -14,11 +12,9 @@ from fpa.model.arrays import Floats
 from fpa.problem import Problem
 from fpa.solvers.context import Context
 from fpa.solvers.design.centred import CentredSampler
-from fpa.solvers.design.failures import Coverage, KnownFailures
 from fpa.solvers.design.groundwork import Groundwork
 from fpa.solvers.design.lines import MAX_PROBES, Lines
-from fpa.solvers.design.mixture import SHIFTED, Mixture
-from fpa.solvers.design.showing import leading
+from fpa.solvers.design.mixture import SHIFTED
 from fpa.solvers.method import GRADIENT, Method
 from fpa.solvers.sampling.batch import Batch
 from fpa.solvers.sampling.scoring import scored
@@ -26,15 +22,11 @@ from fpa.solvers.sampling.scoring import scored
 MOST_OFF_LINES = 0.5  # of the samples, for skewed pulses that need a wider density
 
 
-@dataclass(frozen=True)
 class OrthogonalPlane(CentredSampler):
-    scales: Floats | None = None
-
     name = "orthogonal_plane"
     remedy = "Use `method: auto`, `feedback_is` or `subset`."
 
     def draw(self, problem: Problem, rng: np.random.Generator, count: int) -> Batch:
-        assert self.scales is not None
         u, component, variant = self.mixture.labelled_draw(problem, rng, count)
         correction, on_line = np.ones(count), variant == SHIFTED
         if on_line.any():
@@ -44,45 +36,28 @@ class OrthogonalPlane(CentredSampler):
             u[on_line], correction[on_line] = lines.at(distance), density.correction(distance)
         return scored(problem, u, self.mixture.weights(u) * correction)
 
+    def weights_at(self, u: Floats, problem: Problem, rng: np.random.Generator) -> Floats:
+        """Each along the line of a component that could have drawn it."""
+        mixture = self.mixture
+        if 2 * MAX_PROBES * len(u) > problem.meter.left:
+            return mixture.weights(u)
+        along, logs = u @ mixture.alpha.T, mixture.log_ratios(u)
+        shares = softmax(mixture.log_terms(along), axis=1).cumsum(axis=1)[:, :-1]
+        component = (shares <= rng.random((len(u), 1))).sum(axis=1)
+        density = Lines.through(mixture, component, u).density(problem, self.scales)
+        correction = density.correction(along[np.arange(len(u)), component])
+        on_line = mixture.shape.shares[SHIFTED] * np.exp(logs[:, SHIFTED] - mixture.blended(logs))
+        return mixture.weights(u) * np.where(rng.random(len(u)) < on_line, correction, 1.0)
+
     def cost(self) -> float:
         return 3.0
 
 
 def prepare(problem: Problem, context: Context) -> OrthogonalPlane:
     work = Groundwork.of(problem, context)
-    mixture, survey, known = (
-        work.tuned(problem.model, work.mixture, work.tangents),
-        work.survey,
-        work.known,
-    )
+    mixture = work.tuned(problem.model, work.mixture, work.tangents)
     mixture = mixture.shaped(wide_share=min(mixture.shape.wide_share, MOST_OFF_LINES))
-    coverage = None
-    if known is not None:
-        weights = mixture.weights(known.u)
-        if 2 * MAX_PROBES * len(known.u) < problem.meter.left:
-            weights *= _corrections(known, problem, mixture, survey.scales, context.rng("audit"))
-        coverage = Coverage.of(known, weights)
-    return OrthogonalPlane(
-        mixture, leading(survey.points), survey.overlooked, coverage, survey.scales
-    )
-
-
-def _corrections(
-    known: KnownFailures,
-    problem: Problem,
-    mixture: Mixture,
-    scales: Floats,
-    rng: np.random.Generator,
-) -> Floats:
-    """For each known failure, along the line of a component that could have drawn it."""
-    along = known.u @ mixture.alpha.T
-    shares = softmax(mixture.log_terms(along), axis=1).cumsum(axis=1)[:, :-1]
-    component = (shares <= rng.random((len(along), 1))).sum(axis=1)
-    density = Lines.through(mixture, component, known.u).density(problem, scales)
-    correction = density.correction(along[np.arange(len(along)), component])
-    logs = mixture.log_ratios(known.u)
-    on_line = mixture.shape.shares[SHIFTED] * np.exp(logs[:, SHIFTED] - mixture.blended(logs))
-    return np.where(rng.random(len(along)) < on_line, correction, 1.0)
+    return OrthogonalPlane.on(work, mixture, problem, context)
 
 
 METHOD = Method(

@@ -27,6 +27,10 @@ NOT_A_PARABOLOID = (
     "The curvatures change quickly away from the design point, as Koo found typical of random "
     "vibration, so the paraboloid fits badly and SORM may be worse than FORM."
 )
+KINKED = (
+    "The curvatures at the design point give Breitung's formula no value, as Koo found where the "
+    "barrier is rough; this estimate uses points further out. Use `method: auto`."
+)
 MANY_CURVATURES = "Much of the curvature lies beyond the leading ones. Raise `solver.curvatures`."
 NOT_A_MINIMUM = (
     "The barrier bends towards the origin as sharply as a sphere about it, so Breitung's formula "
@@ -71,7 +75,7 @@ def _corrected(union: Union, fits: list[Curvatures], kind: str) -> Union:
         # Where the origin fails, the formula is for the probability of being safe.
         return float((1 - ndtr(point.beta) * factor) / ndtr(-point.beta))
 
-    ratios = [ratio(point, fit.factor) for point, fit in zip(union.points, fits, strict=True)]
+    ratios = [ratio(point, fit.best_factor) for point, fit in zip(union.points, fits, strict=True)]
     result = replace(union, parts=union.parts * ratios)
     if not all(r > 0 for r in ratios) or (kind == "exceedance" and result.total > 1 + 1e-9):
         raise NoAnswer(NOT_A_MINIMUM)
@@ -81,6 +85,13 @@ def _corrected(union: Union, fits: list[Curvatures], kind: str) -> Union:
 def _with_curvatures(answer: Answer, fit: Curvatures, first_order: float) -> Answer:
     beta = answer.details.get("nearest_beta") or math.inf
     details = {"form_estimate": first_order, "curvatures": (fit.leading / beta).tolist()}
+    if math.isnan(fit.factor):
+        return replace(
+            answer,
+            converged=False,
+            details=answer.details | details,
+            warnings=(KINKED, *answer.warnings),
+        )
     fits_well = 1 / MISFIT < fit.factor_afar / fit.factor < MISFIT
     warnings = [NOT_A_PARABOLOID] * (not fits_well) + [MANY_CURVATURES] * (
         abs(fit.rest) > LARGE_REST

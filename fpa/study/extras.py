@@ -31,7 +31,11 @@ def check_extras(plan: Plan, extras: Extras) -> None:
 def with_extras(
     plan: Plan, problem: Problem, context: Context, answer: Answer, extras: Extras
 ) -> Answer:
-    if extras.sensitivities:
+    if answer.method == "form":
+        from fpa.study.beta_sensitivity import with_beta_sensitivities
+
+        answer = with_beta_sensitivities(plan, problem, answer, extras.sensitivities)
+    elif extras.sensitivities:
         from fpa.study.sensitivity import with_sensitivities
 
         answer = with_sensitivities(plan, problem, context, answer, extras.sensitivities)

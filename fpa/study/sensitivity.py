@@ -34,7 +34,7 @@ NOT_SMOOTH = ("time", "analysis", "solver", "expect")
 
 
 def check_request(plan: Plan, names: Sequence[str]) -> None:
-    if plan.method.prepare is None and plan.method.name != "auto":
+    if plan.method.prepare is None and plan.method.name not in ("auto", "form"):
         raise InputError(
             f"--sensitivity needs a method that averages samples, and {plan.method.name} does not",
             "Use `method: auto`, or compare runs with `fpa sweep parameter`.",
@@ -48,7 +48,7 @@ def check_request(plan: Plan, names: Sequence[str]) -> None:
     for name in names:
         if name.partition(".")[0] in NOT_SMOOTH and "." in name:
             raise _not_smooth(name)
-        _sides(plan, name, FIRST_STEP)
+        neighbours(plan, name, FIRST_STEP)
 
 
 def with_sensitivities(
@@ -91,7 +91,7 @@ class _Side:
     problem: Problem
 
 
-def _sides(plan: Plan, name: str, step: float) -> tuple[_Side, _Side]:
+def neighbours(plan: Plan, name: str, step: float) -> tuple[_Side, _Side]:
     """The problems a step below and above; at the edge of the valid range, one is the centre."""
     variable, centre = Variable.named(name, plan), plan.problem
     sides, refusals = [], []
@@ -133,7 +133,7 @@ class _Study:
             self._sampler, self.problem = sampler_for(self.answer.method, self.problem, context)
         context = context.within(name)
         step, needed = self._step(name, context)
-        low, high = sides = _sides(self.plan, name, step)
+        low, high = sides = neighbours(self.plan, name, step)
         pair, goal = self._pair(sides), Goal(samples=self.plan.goal.samples or needed)
         tally = sample(pair, self.problem, context.aiming_at(goal)).tally
         assert tally is not None
@@ -167,7 +167,7 @@ class _Study:
         tolerated = LARGEST_CHANGE + 3 * (self.answer.cov or 0.0)
         for trial in range(TRIALS):
             stage = context.within(f"trial {trial}").aiming_at(Goal(samples=samples))
-            tally = sample(self._pair(_sides(self.plan, name, step)), self.problem, stage).tally
+            tally = sample(self._pair(neighbours(self.plan, name, step)), self.problem, stage).tally
             assert tally is not None
             ratio = LogRatio.of(tally)
             if ratio is None:

@@ -5,8 +5,8 @@ step. `design_points` gives all that matter to a first passage, `design_points_b
 every checked step.
 """
 
-from fpa.solvers.design.point import DesignPoint, Effort
 from fpa.solvers.design.descent import search
+from fpa.solvers.design.point import DesignPoint, Effort
 from fpa.solvers.design.shift import shifted
 from fpa.solvers.design.survey import Survey, design_points, design_points_by_step
 

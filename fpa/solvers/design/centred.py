@@ -1,22 +1,35 @@
 """What the samplers built on design points share: their weights, their audit and their report."""
 
+import math
 from dataclasses import asdict, dataclass, replace
 from typing import Self
 
 import numpy as np
 
+from fpa.model.arrays import Floats
 from fpa.problem import Problem
 from fpa.results.types import Answer
+from fpa.solvers.context import Context
 from fpa.solvers.design.failures import Coverage
 from fpa.solvers.design.groundwork import Groundwork
 from fpa.solvers.design.mixture import Mixture
 from fpa.solvers.design.point import DesignPoint
 from fpa.solvers.design.showing import leading, realisations
+from fpa.solvers.method import NoAnswer
 from fpa.solvers.sampling.batch import Batch
+from fpa.solvers.sampling.health import WeightHealth
 from fpa.solvers.sampling.sampler import BATCH_NUMBERS, Sampler
 from fpa.solvers.sampling.scoring import scored
 from fpa.solvers.sampling.tally import Tally
 from fpa.spec.fields import Block
+
+OUT_OF_PHASE = (
+    "noise puts the response out of phase with the design-point load, so the heaviest weights "
+    "have probably not been drawn"
+)
+RIDGED_TAIL_INDEX = 0.4
+AMPLE = 100_000  # samples
+HOPELESS = 0.25  # the share of failures that even so many would miss
 
 
 class TuningOptions(Block):
@@ -29,11 +42,27 @@ class CentredSampler(Sampler):
     shown: tuple[DesignPoint, ...]
     overlooked: tuple[str, ...]
     coverage: Coverage | None
+    ridged: bool
+    target_cov: float
+    scales: Floats  # of the limits' excesses
 
     @classmethod
-    def on(cls, work: Groundwork, mixture: Mixture) -> Self:
-        coverage = work.known and Coverage.of(work.known, mixture.weights(work.known.u))
-        return cls(mixture, leading(work.survey.points), work.survey.overlooked, coverage)
+    def on(cls, work: Groundwork, mixture: Mixture, problem: Problem, context: Context) -> Self:
+        """Raises NoAnswer if the goal is a precision that the whole budget would not bring."""
+        survey, goal = work.survey, context.goal
+        shown, scales = leading(survey.points), survey.scales
+        sampler = cls(mixture, shown, survey.overlooked, None, work.ridged, goal.target_cov, scales)
+        if work.known is None:
+            return sampler
+        weights = sampler.weights_at(work.known.u, problem, context.rng("audit"))
+        coverage, most = Coverage.of(work.known, weights), int(min(problem.meter.left, 1e15))
+        if goal.samples is None and coverage.unseen(max(most, AMPLE)) > HOPELESS:
+            raise NoAnswer(f"{cls.name} would fail: {coverage.fault(most)}. {cls.remedy}")
+        return replace(sampler, coverage=coverage)
+
+    def weights_at(self, u: Floats, problem: Problem, rng: np.random.Generator) -> Floats:
+        """What these paths would weigh if they were drawn."""
+        return self.mixture.weights(u)
 
     def draw(self, problem: Problem, rng: np.random.Generator, count: int) -> Batch:
         u = self.mixture.draw(problem, rng, count)
@@ -52,7 +81,11 @@ class CentredSampler(Sampler):
     def blind_spot(self, tally: Tally) -> str | None:
         if self.coverage is None:
             return "no trial run failed, so there is no telling which failures the sampler misses"
-        return self.coverage.complaint(tally.samples, tally.cov)
+        if self.ridged and (WeightHealth.of(tally).tail_index or 1.0) > RIDGED_TAIL_INDEX:
+            return OUT_OF_PHASE
+        if self.coverage.honest_cov(tally.samples, tally.cov) <= max(tally.cov, self.target_cov):
+            return None
+        return self.coverage.fault(tally.samples)
 
     def annotated(self, problem: Problem, answer: Answer) -> Answer:
         details = {
@@ -62,6 +95,7 @@ class CentredSampler(Sampler):
         }
         if self.coverage is not None:
             details["unseen_share"] = self.coverage.unseen(answer.samples)
+            answer = _widened(answer, self.coverage)
         return replace(
             answer,
             converged=answer.converged and not self.overlooked,
@@ -69,3 +103,15 @@ class CentredSampler(Sampler):
             realisations=(*realisations(problem, self.shown), *answer.realisations),
             details=answer.details | details,
         )
+
+
+def _widened(answer: Answer, coverage: Coverage) -> Answer:
+    """Unseen failures can only add to the estimate, so the interval grows upwards."""
+    if answer.cov is None or answer.ci95 is None:
+        return answer
+    cov = coverage.honest_cov(answer.samples, answer.cov)
+    if cov == answer.cov:
+        return answer
+    high = answer.ci95[1] / max(1 - coverage.unseen(answer.samples), 0.01)
+    ceiling = 1.0 if answer.quantity == "probability" else math.inf
+    return replace(answer, cov=cov, ci95=(answer.ci95[0], min(high, ceiling)))

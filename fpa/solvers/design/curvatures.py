@@ -43,8 +43,13 @@ class Curvatures:
         return cls(values[order], _afar(problem, point, directions), rest)
 
     @property
+    def best_factor(self) -> float:
+        """Kinks, as of hysteresis, make the curvatures at the point meaningless."""
+        return self.factor_afar if math.isnan(self.factor) else self.factor
+
+    @property
     def factor(self) -> float:
-        """Breitung's, with the small curvatures to first order; NaN unless the point is a minimum."""
+        """Breitung's, with the rest to first order; NaN unless the point is a minimum."""
         return _breitung(self.leading, self.rest)
 
     @property

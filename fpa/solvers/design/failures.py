@@ -85,10 +85,13 @@ class Coverage:
         """The share of the answer in failures so rarely drawn that less than one is expected."""
         return float(self.mass[samples * self.rarity < 1].max(initial=0.0))
 
-    def complaint(self, samples: int, cov: float) -> str | None:
-        if (share := self.unseen(samples)) <= UNSEEN_TOLERATED * cov:
-            return None
+    def honest_cov(self, samples: int, cov: float) -> float:
+        """With the unseen share counted as a further error, unless it is too small to matter."""
+        share = self.unseen(samples)
+        return cov if share <= UNSEEN_TOLERATED * cov else math.hypot(cov, share)
+
+    def fault(self, samples: int) -> str:
         return (
-            f"about {100 * share:.2g}% of the failures that trial runs found lie where this "
-            "sampler hardly ever goes, so the estimate is likely to be too low"
+            f"about {100 * self.unseen(samples):.0f}% of the failures that trial runs found lie "
+            "where this sampler hardly ever goes, so its estimate is too low"
         )

@@ -14,8 +14,9 @@ from fpa.solvers.design.failures import KnownFailures
 from fpa.solvers.design.half_spaces import HalfSpaces
 from fpa.solvers.design.mixture import Mixture, Shape
 from fpa.solvers.design.point import DesignPoint, Effort
+from fpa.solvers.design.showing import leading
 from fpa.solvers.design.survey import Survey, design_points
-from fpa.solvers.design.tangents import tangent_planes
+from fpa.solvers.design.tangents import astray, rephasings, tangent_planes
 from fpa.solvers.design.tuning import best_of, with_family_shares, with_offsets
 
 # Rough points serve, but far ones are kept: FORM may understate their probability a millionfold.
@@ -26,7 +27,8 @@ TRIAL_EVALUATIONS = 2 * FIRST_PILOT + LAST_PILOT + CHAINS * (3 * MOVES + 10)  # 
 HELD_NUMBERS = 20_000_000
 STRETCHED_NUMBERS = 2_000_000
 FEW_POINTS, SPACING = 400, 0.3
-PLAIN_SHARE = 0.02
+PLAIN_SHARE, RIDGED_PLAIN_SHARE = 0.02, 0.3
+RIDGED = 0.25  # the share of tangent planes that are astray
 EVEN_SHARE = 0.1  # goes to the ways of failing in equal parts
 EVEN_SHARE_ALONG_TIME = 0.4  # goes to the points, since every value of a curve counts
 TEMPERED_SHARE = 0.1
@@ -41,6 +43,7 @@ class Groundwork:
     mixture: Mixture
     tangents: tuple[DesignPoint, ...] = ()
     known: KnownFailures | None = None
+    ridged: bool = False  # whether noise puts the response out of phase with a fixed load
 
     @classmethod
     def of(cls, problem: Problem, context: Context) -> "Groundwork":
@@ -71,13 +74,20 @@ class Groundwork:
         if known is not None:
             family = np.array([point.family for point in points] or [0])
             mixture = with_offsets(with_family_shares(mixture, family, known), known)
+        ridged = False
         # At one instant the search is cheap, and leaves room for another round.
         for last in (False, True) if len(problem.steps) == 1 else (True,):
             if known is not None and chains and problem.linear is None:
-                tangents += tangent_planes(problem, known.u[-chains:], survey.scales, rng)
+                planes = tangent_planes(problem, known.u[-chains:], survey.scales, rng)
+                lost = astray(planes, survey.nearest.beta)
+                tangents += [plane for plane, off in zip(planes, lost, strict=True) if not off]
+                if not ridged and (ridged := bool(lost.sum() > RIDGED * len(lost))):
+                    mixture = mixture.shaped(plain_share=RIDGED_PLAIN_SHARE)
+                    if len(problem.steps) == 1:
+                        tangents += rephasings(problem, leading(points))
             enriched = with_planes(problem.model, mixture, tangents)[0]
             known = trial(enriched, *((LAST_PILOT, problem) if last else (FIRST_PILOT, beyond)))
-        return cls(survey, mixture, tuple(tangents), known)
+        return cls(survey, mixture, tuple(tangents), known, ridged)
 
     def tuned(self, model: Model, mixture: Mixture, tangents: Sequence[DesignPoint]) -> Mixture:
         rivals = with_planes(model, mixture, tangents)

@@ -44,7 +44,7 @@ class Lines:
         return self.base[rows] + distance[:, None] * self.mixture.alpha[self.component[rows]]
 
     def density(self, problem: Problem, scales: Floats) -> "LineDensity":
-        """The normal density, times the component's share of the mixture, where failure is likely."""
+        """The normal density times the component's share, where failure is likely."""
         centre = self.mixture.centre[self.component]
         along = self.base @ self.mixture.alpha.T
         cosines = self.mixture.alpha[self.component] @ self.mixture.alpha.T

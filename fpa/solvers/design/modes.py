@@ -6,10 +6,10 @@ import numpy as np
 
 from fpa.model.arrays import Bools, Floats, Ints
 from fpa.problem import Problem
+from fpa.solvers.design.descent import search
 from fpa.solvers.design.mirror import mirror_start
 from fpa.solvers.design.point import DesignPoint, Effort, horizon
 from fpa.solvers.design.scouting import Scouting, excess_at
-from fpa.solvers.design.descent import search
 
 SAME_MODE = 0.9  # the cosine above which two points are one
 SPIKE = 4.0

@@ -8,12 +8,12 @@ from scipy.special import log_ndtr, softmax
 
 from fpa.model.arrays import Floats, Ints
 from fpa.problem import Problem
+from fpa.solvers.design.descent import search
 from fpa.solvers.design.doubts import OUT_OF_BUDGET, no_design_point, overlooked, unfinished
 from fpa.solvers.design.mirror import rephased
 from fpa.solvers.design.modes import SAME_MODE, distinct, find_modes
 from fpa.solvers.design.point import DesignPoint, Effort, horizon
 from fpa.solvers.design.scouting import Scouting
-from fpa.solvers.design.descent import search
 from fpa.solvers.design.shift import Shifter
 from fpa.solvers.design.tracks import Track, follow
 from fpa.solvers.method import NoAnswer

@@ -4,16 +4,22 @@ A design point is a quiet path. Real failures ride on noise, which tilts the bar
 planes at such failures cover the flanks of a surface that bends towards the origin.
 """
 
+from collections.abc import Sequence
+from dataclasses import replace
+
 import numpy as np
 
 from fpa.engine.base import chunks
-from fpa.model.arrays import Floats, Ints
+from fpa.model.arrays import Bools, Floats, Ints
 from fpa.problem import Problem
 from fpa.solvers.design.point import FARTHEST, DesignPoint
 from fpa.solvers.design.shift import Shifter
 
 COPIES = 3  # of each plane, shifted to the times of other failures
 TYPICAL_RISE = 1.2  # standard deviations: about the mean of Rayleigh's distribution
+ALIKE, FURTHER = 0.3, 0.6
+ASTRAY = 1.5
+REPHASINGS, LONGEST_LAG = 64, 500
 INTACT = 0.95  # the length that a shifted normal must keep
 
 
@@ -29,6 +35,9 @@ def tangent_planes(
         beta = np.vecdot(u, alpha) - value / slope
         if problem.question.kind == "crossing_rate" and not problem.question.along_time:
             beta, alpha = _rising(beta, alpha, gradient - problem.gradient(u, limit, step - 1)[1])
+        if len(problem.steps) == 1:
+            alpha = np.vstack([alpha, _exaggerated(alpha)])
+            beta, slope, limit, step = (np.tile(each, 2) for each in (beta, slope, limit, step))
     shifter, planes = Shifter(problem.model), []
     for i in np.flatnonzero(np.abs(beta) < FARTHEST):
         own = int(step[i])
@@ -40,6 +49,34 @@ def tangent_planes(
                     DesignPoint(int(limit[i]), time, beta[i], normal / size, slope[i], "unfinished")
                 )
     return planes
+
+
+def astray(planes: Sequence[DesignPoint], nearest: float) -> Bools:
+    """Planes far nearer than the design point say nothing of failure: they lie on narrow ridges."""
+    return np.array([plane.beta < nearest - ASTRAY for plane in planes], dtype=bool)
+
+
+def rephasings(problem: Problem, points: Sequence[DesignPoint]) -> list[DesignPoint]:
+    """The points up to half a cycle earlier and later, which noise may bring back into phase."""
+    shifter, found = Shifter(problem.model), []
+    for point in points:
+        lags = np.arange(1, min(point.step, LONGEST_LAG) + 1)
+        cosines = shifter.moved(point.alpha, point.step, (point.step - lags).tolist()) @ point.alpha
+        reach = int(np.append(np.diff(cosines) > 0, True).argmax()) + 1
+        times = point.step + np.unique(np.linspace(-reach, reach, REPHASINGS).round().astype(int))
+        for normal in shifter.moved(point.alpha, point.step, times.tolist()):
+            if (size := float(np.linalg.norm(normal))) > 0.5:
+                found.append(replace(point, alpha=normal / size, beta=point.beta * size))
+    return found
+
+
+def _exaggerated(alpha: Floats) -> Floats:
+    """Normals tilted further from those like them, for flanks that no known failure has reached."""
+    known = np.nan_to_num(alpha)
+    alike = known @ known.T > ALIKE
+    tilted = alpha + FURTHER * (alpha - alike @ known / alike.sum(axis=1, keepdims=True))
+    result: Floats = tilted / np.linalg.norm(tilted, axis=1, keepdims=True)
+    return result
 
 
 def _rising(beta: Floats, alpha: Floats, rise: Floats) -> tuple[Floats, Floats]:

@@ -8,10 +8,10 @@ import numpy as np
 
 from fpa.model.arrays import Floats, Ints
 from fpa.problem import Problem
+from fpa.solvers.design.descent import search
 from fpa.solvers.design.mirror import rephased
 from fpa.solvers.design.modes import SAME_MODE
 from fpa.solvers.design.point import DesignPoint, Effort, horizon
-from fpa.solvers.design.descent import search
 from fpa.solvers.design.shift import Shifter
 
 SMALLEST_MISFIT = 0.02  # of the logarithm of a point's probability
