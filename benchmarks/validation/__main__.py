@@ -1,4 +1,4 @@
-"""Write docs/validation.md. With words as arguments, print only the tables whose titles hold one."""
+"""Write docs/validation.md. Given words, print only the tables whose titles hold one."""
 
 import sys
 import time

@@ -29,7 +29,9 @@ tables:
     heading: Barrier
     text: >
       The c.o.v. times the root of the number of samples. The printed values for the mixture fit
-      design points at the upper barrier alone; ours and the reference use both barriers.
+      design points at the upper barrier alone; the reference uses both barriers. `mixture_is` and
+      `design_point_is` also tune their densities on a pilot, so they differ from the reference,
+      which is for the paper's densities.
     config: au-beck-oscillator
     measure: unit c.o.v.
     vary: *barrier

@@ -75,7 +75,7 @@ tables:
     vary: &sigma ["failure.threshold={}*sigma"]
     series:
       - method: equivalent_linearization
-        set: &fine ["time={duration: 0.6, dt: 0.0025}", excitation.hold=impulse, analysis.at=0.6]
+        set: &fine ["time={duration: 1.6, dt: 0.0025}", excitation.hold=impulse, analysis.at=1.6]
         rows: [1 | 1.44e-1 | 1.441e-1, 2 | 1.68e-2 | 1.681e-2, 3 | 7.19e-4 | 7.194e-4, 3.5 | 1.00e-4 | 1.005e-4]
       - method: form
         set: &long [time.dt=0.0025, excitation.hold=impulse]
@@ -96,7 +96,7 @@ tables:
     series:
       - method: equivalent_linearization
         config: koo-nonlinear-damping
-        set: ["time={duration: 0.6, dt: 0.0025}", excitation.hold=impulse, analysis.at=0.6, analysis.type=crossing_rate]
+        set: ["time={duration: 1.6, dt: 0.0025}", excitation.hold=impulse, analysis.at=1.6, analysis.type=crossing_rate]
         rows: [1 | 0.91 | 0.905, 2 | 1.67e-1 | 1.666e-1, 3 | 9.92e-3 | 9.922e-3, 3.5 | 1.59e-3 | 1.586e-3]
       - method: form
         set: *long
@@ -199,6 +199,17 @@ tables:
       - method: orthogonal_plane
         set: *rough
         rows: [1.5 | 8.75e-2 | 8.71e-2 0.34% | 1478, 3 | 4.17e-2 | 4.03e-2 0.5% | 2052, 6 | 2.43e-3 | 2.42e-3 2.1% | 3946]
+  - title: "Example 4.3: stationary Duffing oscillator"
+    heading: Threshold
+    text: >
+      The reference is exact in continuous time; the step and the start from rest lower the
+      probability by about 5%.
+    config: koo-duffing-stationary
+    vary: *sigma0
+    set: [solver.max_evaluations=300000]
+    series:
+      - {method: feedback_is, rows: &stationary [3 | | 5.1893e-5]}
+      - {method: auto, rows: *stationary}
   - title: "Example 4.4: Duffing oscillator under an earthquake"
     heading: Quantity
     text: >

@@ -21,6 +21,7 @@ from fpa.study.run import run
 
 CONFIGS = Path(__file__).parents[2] / "configs"
 SEED = 1
+BUDGET = "solver.max_evaluations=1000000"  # so that no row can take minutes
 
 
 @dataclass(frozen=True)
@@ -42,7 +43,7 @@ def measured(row: Row) -> Measured:
         return Measured(float(entering(u, u, 1 - gap)), method=row.method)
     if row.method == LINEARISATION:
         return _by_linearisation(row)
-    result = _result(row.config, (*row.overrides, f"solver.method={row.method}"))
+    result = _result(row.config, (BUDGET, *row.overrides, f"solver.method={row.method}"))
     answer = result.answer
     method = row.method if answer.method == row.method else f"{row.method}: {answer.method}"
     found = Measured(None, None, result.evaluations, method, answer.converged)

@@ -17,9 +17,9 @@ INTRODUCTION = f"""# Validation against the papers
 | Column | Meaning |
 |---|---|
 | Printed | the paper's value, which for a simulation has an error of its own |
-| Reference | a closed form, or a recomputation by separate, model-written code with far more samples |
+| Reference | a closed form, or a far longer run of separate, model-written code |
 | fpa | our value; ± is one standard error |
-| Ratio | fpa / reference; bold if two sampled or exact values differ by over {SIGNIFICANT:g} standard errors |
+| Ratio | fpa / reference; bold if a sampled value is over {SIGNIFICANT:g} standard errors off |
 | Evaluations | ours, with set-up, pilots and searches; in brackets the paper's, without them |
 
 An approximation is compared with the same approximation recomputed, not with the true value.

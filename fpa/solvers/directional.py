@@ -1,7 +1,7 @@
 """Directional simulation: each random ray is worth the probability of its failing part.
 
 Distance along a ray is measured as a `position`: the radius has the tail probability of a
-standard normal at 3 sinh(position / 3), so equal strides are fine in the bulk and reach far.
+standard normal at 3 sinh(position / 3), so equal steps are fine in the bulk and reach far.
 """
 
 from dataclasses import dataclass
@@ -17,15 +17,22 @@ from fpa.solvers.sampling.sampler import BATCH_NUMBERS, Sampler
 from fpa.solvers.sampling.scoring import scored
 
 ORIGIN, END = -10.0, 10.0  # positions beyond which the tail underflows
-STOPS = np.arange(-4.0, 9.0)  # one stride apart
+STOPS = np.array([ORIGIN, -1.5, 1.0, 3.0, 4.5, 6.5, 9.0])
+PROBES = np.arange(-4.0, 9.0)  # before a random offset of up to their spacing
 NEGLIGIBLE = 1e-4  # of what a ray has already found
-TOLERANCE = 0.003  # strides
+TOLERANCE = 0.003  # of a root's position
 HUGE = 1e100
 
 
 def _tail(position: Floats) -> Floats:
     tail: Floats = ndtr(-3 * np.sinh(position / 3))
     return tail
+
+
+def _density(position: Floats) -> Floats:
+    normal = 3 * np.sinh(position / 3)
+    density: Floats = np.exp(-(normal**2) / 2) * np.cosh(position / 3) / np.sqrt(2 * np.pi)
+    return density
 
 
 def _radius(tail: Floats, head: Floats, dimension: int) -> Floats:
@@ -46,12 +53,13 @@ class Rays:
         """The largest over limits and steps."""
         radius = _radius(_tail(position), _tail(-position), self.problem.dimension)
         peaks = self.problem.peaks(self.directions[ray] * radius[:, None])
-        return np.clip(peaks.excess.max(axis=1), -HUGE, HUGE)
+        largest: Floats = peaks.excess.max(axis=1)
+        return np.clip(largest, -HUGE, HUGE)
 
-    def scan(self, offsets: Floats) -> tuple[Floats, Floats]:
+    def scan(self) -> tuple[Floats, Floats]:
         """Positions and excesses, (rays, stops). A ray is left once its remainder is negligible."""
-        count = len(offsets)
-        position = np.column_stack([np.full(count, ORIGIN), offsets[:, None] + STOPS])
+        count = len(self.directions)
+        position = np.tile(STOPS, (count, 1))
         excess = np.empty_like(position)
         excess[:, 0] = self.excess(position[:1, 0], np.zeros(1, np.int64))
         found = np.zeros(count)
@@ -68,20 +76,22 @@ class Rays:
         from scipy.optimize.elementwise import find_root
 
         def signed(position: Floats, index: Ints) -> Floats:
-            value = np.where(position == ends[0, index], excess[0, index], excess[1, index])
+            value: Floats = np.where(position == ends[0, index], excess[0, index], excess[1, index])
             new = (position != ends[:, index]).all(axis=0)
             if new.any():
                 value[new] = self.excess(position[new], ray[index[new]])
-            return np.where(value > 0, value, np.minimum(value, -1e-100))  # zero is safe
+            value[value == 0] = -1 / HUGE  # zero is safe
+            return value
 
         found = find_root(
             signed, tuple(ends), args=(np.arange(len(ray)),), tolerances={"xatol": TOLERANCE}
         )
-        return np.where(found.f_bracket[0] < 0, *found.bracket)
+        safe: Floats = np.where(found.f_bracket[0] < 0, found.bracket[0], found.bracket[1])
+        return safe
 
-    def failing_stretches(self, offsets: Floats) -> tuple[Ints, Floats, Floats]:
+    def failing_stretches(self) -> tuple[Ints, Floats, Floats]:
         """The ray, start and end of each stretch that holds a stop."""
-        position, excess = self.scan(offsets)
+        position, excess = self.scan()
         fails = np.pad(excess > 0, ((0, 0), (1, 1)))
         ray, stop = np.nonzero(fails[:, 1:] != fails[:, :-1])
         edge = np.where(stop == 0, ORIGIN, END)
@@ -91,6 +101,21 @@ class Rays:
             edge[inner] = self.boundaries(ray[inner], position[pair], excess[pair])
         return ray[::2], edge[::2], edge[1::2]
 
+    def missed_failures(
+        self, offsets: Floats, ray: Ints, start: Floats, end: Floats
+    ) -> tuple[Ints, Floats]:
+        """Probes at random outside the stretches, so that no arrangement of roots causes a bias."""
+        position = offsets[:, None] + PROBES
+        found = np.bincount(ray, _tail(start) - _tail(end), len(offsets))
+        skipped = _tail(position) < NEGLIGIBLE * found[:, None]
+        inside = (start[:, None] <= position[ray]) & (position[ray] <= end[:, None])
+        np.logical_or.at(skipped, ray, inside)
+        fails = np.zeros_like(skipped)
+        for probe in np.flatnonzero(~skipped.all(axis=0)):
+            tried = np.flatnonzero(~skipped[:, probe])
+            fails[tried, probe] = self.excess(position[tried, probe], tried) > 0
+        return np.nonzero(fails)[0], position[fails]
+
 
 class Directional(Sampler):
     name = "directional"
@@ -99,22 +124,23 @@ class Directional(Sampler):
     def draw(self, problem: Problem, rng: np.random.Generator, count: int) -> Batch:
         directions = problem.normals(rng, count)
         directions /= np.linalg.norm(directions, axis=1, keepdims=True)
-        ray, start, end = Rays(problem, directions).failing_stretches(rng.random(count))
+        rays = Rays(problem, directions)
+        ray, start, end = rays.failing_stretches()
+        mass = _tail(start) - _tail(end)
+        # One path drawn within each stretch tells when it fails, and corrects for any safe gap.
+        tail = _tail(start) - mass * rng.random(len(ray))
+        missed, position = rays.missed_failures(rng.random(count), ray, start, end)
+        ray, tail = np.append(ray, missed), np.append(tail, _tail(position))
         if not len(ray):
             return scored(problem, directions[:1], np.zeros(1)).grouped(np.zeros(1, int), count)
-        mass = _tail(start) - _tail(end)
-        # The stops are placed at random, so a stretch shorter than a stride is found that seldom.
-        found = np.where((start > ORIGIN) & (end < END), np.minimum(end - start, 1.0), 1.0)
-        # One path drawn within the stretch tells when it fails, and corrects for any safe gap.
-        tail = _tail(start) - mass * rng.random(len(ray))
         u = directions[ray] * _radius(tail, 1 - tail, problem.dimension)[:, None]
-        return scored(problem, u, mass / found).grouped(ray, count)
+        return scored(problem, u, np.append(mass, _density(position))).grouped(ray, count)
 
     def largest_batch(self, problem: Problem) -> int:
         return max(16, min(2048, BATCH_NUMBERS // 2 // problem.dimension))
 
     def cost(self) -> float:
-        return 20.0
+        return 25.0
 
 
 METHOD = Method(

@@ -1,4 +1,4 @@
-"""First passage from the rate of crossings: an upper bound, and Poisson's and Vanmarcke's values."""
+"""First passage from the rate of crossings: an upper bound, Poisson's value and Vanmarcke's."""
 
 from dataclasses import replace
 

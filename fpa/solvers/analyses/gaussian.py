@@ -34,7 +34,8 @@ def entering(before: Floats, after: Floats, correlation: Floats) -> Floats:
 def mean_overshoot(beta: Floats) -> Floats:
     """E[max(Z - beta, 0)] for a standard normal Z."""
     beta = np.minimum(beta, FARTHEST)
-    return np.maximum(np.exp(-(beta**2) / 2) / math.sqrt(2 * math.pi) - beta * ndtr(-beta), 0.0)
+    overshoot: Floats = np.exp(-(beta**2) / 2) / math.sqrt(2 * math.pi) - beta * ndtr(-beta)
+    return np.maximum(overshoot, 0.0)
 
 
 def are_opposite(one: Limit, other: Limit) -> bool:

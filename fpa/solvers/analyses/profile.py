@@ -89,12 +89,14 @@ def window(problem: Problem) -> Ints:
 
 def accumulated(rate: Floats, dt: float) -> Floats:
     """The mean number of events since the first step."""
-    return np.append(0.0, rate[1:].cumsum()) * dt
+    events: Floats = np.append(0.0, rate[1:].cumsum()) * dt
+    return events
 
 
 def poisson(at_start: float, events: Floats) -> Floats:
     """The probability of failing at the start, or in one of so many independent events."""
-    return at_start - (1 - at_start) * np.expm1(-events)
+    probability: Floats = at_start - (1 - at_start) * np.expm1(-events)
+    return probability
 
 
 def qualified(answer: Answer, caveat: str, *doubts: str) -> Answer:
