@@ -35,6 +35,8 @@ class SharedMixture(MixtureIS):
         span = (1 - lowest) * max(float(sampler.mixture.beta.min()), 0.0)
         fractions = np.linspace(lowest, 1, min(1 + int(span / SPACING), MAX_COPIES), endpoint=False)
         copies = tuple(_drawn_in(sampler.mixture, fraction) for fraction in fractions)
+        if audit := sampler.coverage:  # it holds for the samples from the own mixture
+            sampler = replace(sampler, coverage=replace(audit, rarity=OWN_SHARE * audit.rarity))
         return cls(**vars(sampler), copies=copies, levels=levels)
 
     def draw(self, problem: Problem, rng: np.random.Generator, count: int) -> Batch:
@@ -50,11 +52,7 @@ class SharedMixture(MixtureIS):
         return 512
 
     def blind_spot(self, tally: Tally) -> str | None:
-        if not self.audited:
-            return None
-        if self.coverage is None:
-            return super().blind_spot(tally)
-        return self.coverage.complaint(int(OWN_SHARE * tally.samples), tally.cov)
+        return super().blind_spot(tally) if self.audited else None
 
 
 def _drawn_in(mixture: Mixture, fraction: float) -> Mixture:

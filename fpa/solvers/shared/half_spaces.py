@@ -1,8 +1,8 @@
 """One set of paths for any number of barriers of a linear problem.
 
 A point inside a half-space is noise across its direction plus a push along it, and only the push
-depends on the barrier. So two simulated paths, of the noise and of the direction, give a sample
-for every barrier. The reversed noise gives a second one, and the two are averaged.
+depends on the barrier. So the responses to the noise and to the direction give a point for every
+barrier. A sample averages the points of one noise path, and its reverse, with a few directions.
 """
 
 from collections.abc import Sequence
@@ -21,6 +21,7 @@ from fpa.solvers.elementary import SMALLEST, HalfSpaceSampler
 from fpa.solvers.sampling.batch import Batch, Failures
 from fpa.solvers.sampling.sampler import Sampler
 
+DIRECTIONS = 3  # for each noise path
 NEGLIGIBLE = 1e-7  # of the sum of the elementary probabilities, for all that are left out together
 
 
@@ -46,7 +47,7 @@ def _directions(problem: Problem, limit: Ints, step: Ints) -> tuple[Floats, Ints
 
 @dataclass(frozen=True)
 class _Near:
-    """The boundaries that a batch comes near, in order of sample and then of time."""
+    """The boundaries that a batch comes near, in order of point and then of time."""
 
     sample: Ints
     boundary: Ints
@@ -92,40 +93,42 @@ class SharedHalfSpaces(Sampler):
 
     def draw(self, problem: Problem, rng: np.random.Generator, count: int) -> Batch:
         shares = self._shares
-        chosen = rng.choice(len(shares), count, p=shares)
-        beta, uniform = self.beta[:, chosen], rng.uniform(1e-16, 1, count)
+        chosen = rng.choice(len(shares), DIRECTIONS * count, p=shares)
+        beta, uniform = self.beta[:, chosen], rng.uniform(1e-16, 1, len(chosen))
         tails = log_ndtr(-beta)
         pushes = -ndtri_exp(np.array([tails + np.log(uniform), tails + np.log1p(-uniform)]))
         near = self._near(problem, rng, chosen, (pushes - beta).max(axis=(0, 1)))
-        batches = []
-        for index, weight in enumerate(self.probability[:, chosen] / shares[chosen] / 2):
+        batches, group = [], np.tile(np.arange(len(chosen)) // DIRECTIONS, 2)
+        for index, weight in enumerate(
+            self.probability[:, chosen] / shares[chosen] / DIRECTIONS / 2
+        ):
             twins = [
                 self._scored(problem, near, self.margin[index], sign, push[index], weight)
                 for sign, push in zip((1, -1), pushes, strict=True)
             ]
-            batches.append(Batch.joined(twins).grouped(np.tile(np.arange(count), 2), count))
+            batches.append(Batch.joined(twins).grouped(group, count))
         return replace(batches[0], others=tuple(batches[1:]))
 
     def _near(
         self, problem: Problem, rng: np.random.Generator, chosen: Ints, overshoot: Floats
     ) -> _Near:
         assert problem.linear is not None
-        count, steps = len(chosen), problem.steps[self.index]
+        count, steps = len(chosen) // DIRECTIONS, problem.steps[self.index]
         distinct, copy, sign = _directions(problem, self.limit[chosen], steps[chosen])
         problem.meter.charge(count + len(distinct))
-        direction = distinct[copy] * sign
         u = problem.normals(rng, count)
-        u -= np.einsum("pd,pd->p", u, direction)[:, None] * direction
         responses = problem.linear.deviation(np.concatenate([u, distinct]))[:, self.limit, steps]
-        noise, push = responses[:count], responses[count:][copy] * sign
-        squared = np.einsum("pd,pd->p", u, u)
+        u, push = u.repeat(DIRECTIONS, axis=0), responses[count:][copy] * sign
+        along = np.einsum("pd,pd->p", u, distinct[copy] * sign)
+        noise = responses[:count].repeat(DIRECTIONS, axis=0) - along[:, None] * push
+        squared = np.maximum(np.einsum("pd,pd->p", u, u) - along**2, 0.0)
         # The excess is linear in the barrier, so it is largest at the first or at the last.
         reach, within = np.abs(noise) + np.maximum(push, 0) * overshoot[:, None], False
         for end in (0, -1):
             needed = self._fraction(problem, squared) * self.margin[end]
             within = within | (reach + push * self.beta[end, chosen, None] > needed)
         marked = np.asarray(within)
-        marked[np.arange(count), chosen] = True
+        marked[np.arange(len(chosen)), chosen] = True
         at = sample, boundary = np.nonzero(marked)
         return _Near(sample, boundary, noise[at], push[at], boundary == chosen[sample], squared)
 
@@ -146,10 +149,10 @@ class SharedHalfSpaces(Sampler):
 
     def largest_batch(self, problem: Problem) -> int:
         per_path = problem.limits * problem.grid.steps + problem.dimension
-        return max(4, min(1024, CHUNK_NUMBERS // per_path))
+        return max(4, min(512, CHUNK_NUMBERS // (DIRECTIONS * per_path)))
 
     def cost(self) -> float:
-        return 2.0
+        return 1.0 + DIRECTIONS
 
 
 class SharedRays(SharedHalfSpaces):
