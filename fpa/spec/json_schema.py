@@ -27,6 +27,13 @@ class _AsWritten(GenerateJsonSchema):
         # Without OpenAPI's `discriminator`, and not `oneOf`: members with default tags overlap.
         return {"anyOf": super().tagged_union_schema(schema)["oneOf"]}
 
+    def literal_schema(self, schema: core_schema.LiteralSchema) -> JsonSchemaValue:
+        listed = super().literal_schema(schema)
+        if listed.get("type") != "string":
+            return listed
+        spellings = "|".join(map(_in_any_case, schema["expected"]))
+        return {"anyOf": [listed, {"type": "string", "pattern": f"^({spellings})$"}]}
+
     def encode_default(self, dft: Any) -> Any:
         if isinstance(dft, Expr):
             return dft.text or dft.value
@@ -34,6 +41,10 @@ class _AsWritten(GenerateJsonSchema):
 
     def field_title_should_be_set(self, schema: Any) -> bool:
         return False
+
+
+def _in_any_case(keyword: str) -> str:
+    return "".join("[-_]" if c == "_" else f"[{c}{c.upper()}]" for c in keyword)
 
 
 def problem_schema(methods: Mapping[str, type[Block]]) -> JsonSchemaValue:

@@ -35,5 +35,5 @@ failure:          # or a list of these, any one of which fails the system
 
 solver:
   method: auto    # `fpa methods` lists the others
-  target_cov: 0.05
-  # seed: 1       # drawn and printed when absent
+  # target_cov: 0.01   # the precision to reach; 0.05 by default
+  # seed: 1            # drawn and printed when absent

@@ -22,7 +22,8 @@ SMOOTHING = 40  # sampled variances are averaged over this part of the run
 RUNAWAY = 30  # times the size of a median path
 CHECKS_PER_PERIOD = 8
 ROUNDING = 1e-6  # of the largest pole; a double pole at zero splits by about 1e-8
-OUT_OF_REACH = 37  # standard deviations; the probability underflows beyond
+OUT_OF_REACH = 37  # standard deviations, beyond which a Gaussian probability underflows
+FAR_FOR_ANY_TAIL = 300
 
 
 def overview(plan: Plan) -> Overview:
@@ -46,7 +47,7 @@ def overview(plan: Plan) -> Overview:
         margins=margins,
         paths=paths,
         methods=tuple(registry.applicable(problem)),
-        warnings=(*problem.warnings, *about_modes, *remarks, *_about_margins(margins)),
+        warnings=(*problem.warnings, *about_modes, *remarks, *_about_margins(margins, paths)),
     )
 
 
@@ -147,7 +148,7 @@ def _margins(problem: Problem, rms: Floats, barrier: Floats, sigmas: Floats) -> 
     return tuple(nearest.values())
 
 
-def _about_margins(margins: tuple[Margin, ...]) -> list[str]:
+def _about_margins(margins: tuple[Margin, ...], paths: int) -> list[str]:
     if not margins:
         return []
     nearest = margins[0]
@@ -158,6 +159,6 @@ def _about_margins(margins: tuple[Margin, ...]) -> list[str]:
         ]
     if nearest.sigmas == math.inf:
         return ["Nothing random reaches the outputs. Check that the system uses the inputs."]
-    if nearest.sigmas > OUT_OF_REACH:
+    if nearest.sigmas > (FAR_FOR_ANY_TAIL if paths else OUT_OF_REACH):
         return [f"The nearest barrier is {nearest.sigmas:.3g} sigmas away. Check the units."]
     return []

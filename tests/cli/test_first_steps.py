@@ -172,7 +172,7 @@ def test_the_schema_accepts_every_example(validator):
 @pytest.mark.parametrize(
     ("change", "is_valid"),
     [
-        ({"failure": 2 * [{"output": "x", "threshold": "2*pi", "side": "both"}]}, True),
+        ({"failure": 2 * [{"output": "x", "threshold": "2*pi", "side": "Both"}]}, True),
         ({"solver": {"method": "subset", "pilot_samples": 500}}, True),
         ({"analysis": {"type": "exceedance", "at": [1, 2]}}, True),
         ({"failure": {"output": "x", "threshold": 2}}, False),
