@@ -8,6 +8,7 @@ import importlib.util
 import math
 import os
 import pickle
+import shutil
 import signal
 import sys
 import traceback
@@ -22,11 +23,12 @@ GRACE = 5  # seconds past the timeout, after which a worker whose parent has die
 LONGEST_MESSAGE = 300
 
 
-def serve() -> None:
+def serve(folder: Path) -> None:
     requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)  # what the model prints must not reach the replies, or `--json`
-    folder, function = Path.cwd(), None
+    os.chdir(folder)
+    function = None
     while requests.peek(1):
         timeout, request = pickle.load(requests)
         _end_in(math.ceil(timeout) + GRACE)
@@ -89,4 +91,8 @@ def _described(error: BaseException, folder: Path) -> str:
 
 
 if __name__ == "__main__":
-    serve()
+    own_folder = Path(sys.argv[1]).resolve()
+    try:
+        serve(own_folder)
+    finally:  # the parent has gone without cleaning up
+        shutil.rmtree(own_folder, ignore_errors=True)

@@ -11,7 +11,7 @@ from fpa.model.systems.damping import modal_damping, rayleigh_factors
 from fpa.model.systems.outputs import Outputs
 from fpa.model.systems.setting import Setting
 from fpa.model.systems.springs import Values, build_springs
-from fpa.model.systems.terms import combination
+from fpa.model.systems.terms import combination, refuse_too_many
 from fpa.spec.errors import InputError
 from fpa.spec.expression import ZERO, Expr, number
 from fpa.spec.structures import ClassicalDamping, RayleighDampingSpec
@@ -82,6 +82,7 @@ def _damping_forces(
         rates = zip(stiffness, chain.drift_rate, strict=True)
         between = on_masses([of_stiffness * k * rate for k, rate in rates])
         return [of_mass * masses[i] * v + between[i] for i, v in enumerate(chain.velocity)]
+    refuse_too_many(2 * shapes.size, "Use Rayleigh damping.", "damping")
     weighted = shapes * root_mass[:, None]
     by_mode = zip(modal_damping(given, omegas, scope), weighted.T, strict=True)
     modal = [factor * combination(shape, chain.velocity) for factor, shape in by_mode]
