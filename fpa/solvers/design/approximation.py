@@ -62,7 +62,7 @@ def approximation(method: str, problem: Problem, unions: list[Union]) -> Answer:
 
 def _findings(model: Model, union: Union, value: float, kind: str) -> dict[str, Any]:
     found = [(p, part) for p, part in zip(union.points, union.parts, strict=True) if p.found]
-    if not found or not union.total:
+    if len(found) < len(union.points) or not union.total:  # failure is certain, or impossible
         return {}
     nearest = min((point for point, _ in found), key=lambda point: point.beta)
     side = model.criteria[model.limits[nearest.limit].criterion].side

@@ -11,7 +11,7 @@ from fpa.problem import Problem
 from fpa.results.types import Answer
 from fpa.solvers.context import Context
 from fpa.solvers.design.failures import Coverage
-from fpa.solvers.design.groundwork import Groundwork
+from fpa.solvers.design.groundwork import RIDGED, Groundwork
 from fpa.solvers.design.mixture import Mixture
 from fpa.solvers.design.point import DesignPoint
 from fpa.solvers.design.showing import leading, realisations
@@ -23,13 +23,15 @@ from fpa.solvers.sampling.scoring import scored
 from fpa.solvers.sampling.tally import Tally
 from fpa.spec.fields import Block
 
-OUT_OF_PHASE = (
-    "noise puts the response out of phase with the design-point load, so the heaviest weights "
-    "have probably not been drawn"
+ON_RIDGES = (
+    "the failures lie on narrow ridges, as when noise puts a hardening spring out of phase with "
+    "the load, so the weights are more uneven than a sample shows"
 )
 RIDGED_TAIL_INDEX = 0.4
 AMPLE = 100_000  # samples
-HOPELESS = 0.25  # the share of failures that even so many would miss
+HOPELESS = 0.25  # the share of failures that even so many would miss, or that lie on ridges
+FEW = 25  # effective paths of a trial run
+RARE = 1e-3  # below this, the plain share of a mixture cannot make up for the rest
 
 
 class TuningOptions(Block):
@@ -50,14 +52,20 @@ class CentredSampler(Sampler):
     def on(cls, work: Groundwork, mixture: Mixture, problem: Problem, context: Context) -> Self:
         """Raises NoAnswer if the goal is a precision that the whole budget would not bring."""
         survey, goal = work.survey, context.goal
-        shown, scales = leading(survey.points), survey.scales
-        sampler = cls(mixture, shown, survey.overlooked, None, work.ridged, goal.target_cov, scales)
+        shown, scales, ridged = leading(survey.points), survey.scales, work.ridged > RIDGED
+        sampler = cls(mixture, shown, survey.overlooked, None, ridged, goal.target_cov, scales)
         if work.known is None:
             return sampler
         weights = sampler.weights_at(work.known.u, problem, context.rng("audit"))
         coverage, most = Coverage.of(work.known, weights), int(min(problem.meter.left, 1e15))
-        if goal.samples is None and coverage.unseen(max(most, AMPLE)) > HOPELESS:
-            raise NoAnswer(f"{cls.name} would fail: {coverage.fault(most)}. {cls.remedy}")
+        fault = coverage.fault(most) if coverage.unseen(max(most, AMPLE)) > HOPELESS else None
+        if work.ridged > HOPELESS and work.known.estimate < RARE and work.known.effective < FEW:
+            fault = ON_RIDGES
+        if fault and goal.samples is None:
+            raise NoAnswer(
+                f"{cls.name} would not converge: {fault}. {cls.remedy} To run it even so, give "
+                "`solver.samples`."
+            )
         return replace(sampler, coverage=coverage)
 
     def weights_at(self, u: Floats, problem: Problem, rng: np.random.Generator) -> Floats:
@@ -81,8 +89,9 @@ class CentredSampler(Sampler):
     def blind_spot(self, tally: Tally) -> str | None:
         if self.coverage is None:
             return "no trial run failed, so there is no telling which failures the sampler misses"
-        if self.ridged and (WeightHealth.of(tally).tail_index or 1.0) > RIDGED_TAIL_INDEX:
-            return OUT_OF_PHASE
+        tail = WeightHealth.of(tally).tail_index if self.ridged else 0.0
+        if tail is None or tail > RIDGED_TAIL_INDEX:
+            return ON_RIDGES
         if self.coverage.honest_cov(tally.samples, tally.cov) <= max(tally.cov, self.target_cov):
             return None
         return self.coverage.fault(tally.samples)

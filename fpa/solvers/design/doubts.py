@@ -50,7 +50,10 @@ def no_design_point(points: Sequence[DesignPoint]) -> NoAnswer:
     """Why no search found a point, as far as that is known."""
     outcomes = {point.outcome for point in points}
     if "unfinished" in outcomes:
-        cause = "The design-point search did not reach the barrier, so failure may be impossible"
+        cause = (
+            "The design-point search did not reach the barrier: failure may be impossible, or "
+            "`solver.max_evaluations` too small"
+        )
     elif "remote" in outcomes:
         cause = f"No failure lies within {FARTHEST:g} standard deviations, so it may be impossible"
     else:

@@ -5,7 +5,7 @@ within the failure domain reach them, and there the sampler's weight is enormous
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -28,6 +28,7 @@ class KnownFailures:
     score: Floats
     mass: Floats
     estimate: float
+    effective: float  # the number of drawn paths that carry the estimate
 
     @classmethod
     def drawn(
@@ -39,7 +40,8 @@ class KnownFailures:
         hit = values > 1e-30 * values.max()
         if not hit.any():
             return None
-        return cls(u[hit], score[hit], values[hit] / values.sum(), float(values.mean()))
+        mass = values[hit] / values.sum()
+        return cls(u[hit], score[hit], mass, float(values.mean()), float(1 / (mass @ mass)))
 
     def wandered(
         self, problem: Problem, rng: np.random.Generator, chains: int, moves: int
@@ -53,14 +55,14 @@ class KnownFailures:
             taken = rng.random(chains) * score < found
             u[taken], score[taken] = proposed[taken], found[taken]
             stride = min(1.0, stride * math.exp(1.5 * (taken.mean() - IDEAL_ACCEPTANCE)))
-        return KnownFailures(u, score, np.full(chains, 1 / chains), self.estimate)
+        return replace(self, u=u, score=score, mass=np.full(chains, 1 / chains))
 
     def joined(self, other: "KnownFailures") -> "KnownFailures":
         """Each half counts by the number of paths that carry it."""
         mine, theirs = (1 / float(part.mass @ part.mass) for part in (self, other))
         mass = np.append(mine * self.mass, theirs * other.mass) / (mine + theirs)
         score = np.append(self.score, other.score)
-        return KnownFailures(np.vstack([self.u, other.u]), score, mass, self.estimate)
+        return replace(self, u=np.vstack([self.u, other.u]), score=score, mass=mass)
 
 
 def _scores(problem: Problem, u: Floats) -> Floats:

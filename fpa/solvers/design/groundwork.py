@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 from scipy.special import log_ndtr, softmax
@@ -14,9 +15,8 @@ from fpa.solvers.design.failures import KnownFailures
 from fpa.solvers.design.half_spaces import HalfSpaces
 from fpa.solvers.design.mixture import Mixture, Shape
 from fpa.solvers.design.point import DesignPoint, Effort
-from fpa.solvers.design.showing import leading
 from fpa.solvers.design.survey import Survey, design_points
-from fpa.solvers.design.tangents import astray, rephasings, tangent_planes
+from fpa.solvers.design.tangents import astray, tangent_planes
 from fpa.solvers.design.tuning import best_of, with_family_shares, with_offsets
 
 # Rough points serve, but far ones are kept: FORM may understate their probability a millionfold.
@@ -28,11 +28,16 @@ HELD_NUMBERS = 20_000_000
 STRETCHED_NUMBERS = 2_000_000
 FEW_POINTS, SPACING = 400, 0.3
 PLAIN_SHARE, RIDGED_PLAIN_SHARE = 0.02, 0.3
-RIDGED = 0.25  # the share of tangent planes that are astray
+RIDGED = 0.06  # from this share on, the weights of a fixed mixture are suspect
 EVEN_SHARE = 0.1  # goes to the ways of failing in equal parts
 EVEN_SHARE_ALONG_TIME = 0.4  # goes to the points, since every value of a curve counts
 TEMPERED_SHARE = 0.1
 TANGENT_SHARES = (0.6, 0.85, 0.3, 0.1)
+WIDEST_GAP = 2.5  # between neighbouring centres
+GAPS = (
+    "There are too many design points to keep them all, so failures at the times between are "
+    "missed. Use a shorter `duration`, or `method: auto`."
+)
 
 
 @dataclass(frozen=True)
@@ -43,7 +48,7 @@ class Groundwork:
     mixture: Mixture
     tangents: tuple[DesignPoint, ...] = ()
     known: KnownFailures | None = None
-    ridged: bool = False  # whether noise puts the response out of phase with a fixed load
+    ridged: float = 0.0  # the share of tangent planes that were astray
 
     @classmethod
     def of(cls, problem: Problem, context: Context) -> "Groundwork":
@@ -52,6 +57,10 @@ class Groundwork:
         effort = replace(ROUGH, evaluations=min(allowed, problem.meter.left / 3))
         survey = design_points(problem, effort)
         points = _spaced([point for point in survey.points if point.found])
+        if survey.thinned and _has_gaps(points):
+            survey = replace(survey, overlooked=(*survey.overlooked, GAPS))
+        if survey.nearest.beta == -np.inf and problem.question.is_union:
+            points = []
         mixture = _first_mixture(problem, points, survey.nearest.beta)
         context.report("trial runs", None)
         room = min(
@@ -74,17 +83,16 @@ class Groundwork:
         if known is not None:
             family = np.array([point.family for point in points] or [0])
             mixture = with_offsets(with_family_shares(mixture, family, known), known)
-        ridged = False
+        ridged = 0.0
         # At one instant the search is cheap, and leaves room for another round.
         for last in (False, True) if len(problem.steps) == 1 else (True,):
-            if known is not None and chains and problem.linear is None:
+            if known is not None and chains and points and problem.linear is None:
                 planes = tangent_planes(problem, known.u[-chains:], survey.scales, rng)
                 lost = astray(planes, survey.nearest.beta)
                 tangents += [plane for plane, off in zip(planes, lost, strict=True) if not off]
-                if not ridged and (ridged := bool(lost.sum() > RIDGED * len(lost))):
+                ridged = max(ridged, float(lost.sum() / max(len(lost), 1)))
+                if ridged > RIDGED:
                     mixture = mixture.shaped(plain_share=RIDGED_PLAIN_SHARE)
-                    if len(problem.steps) == 1:
-                        tangents += rephasings(problem, leading(points))
             enriched = with_planes(problem.model, mixture, tangents)[0]
             known = trial(enriched, *((LAST_PILOT, problem) if last else (FIRST_PILOT, beyond)))
         return cls(survey, mixture, tuple(tangents), known, ridged)
@@ -100,6 +108,12 @@ class Groundwork:
         spaces = HalfSpaces.of(points)
         share = np.maximum(softmax(log_ndtr(-spaces.beta)), 1e-300)
         return Mixture(spaces.alpha, spaces.beta, share, Shape())
+
+
+def _has_gaps(points: list[DesignPoint]) -> bool:
+    ordered = sorted(points, key=lambda point: point.family)
+    gaps = [np.linalg.norm(a.u - b.u) for a, b in pairwise(ordered) if a.family == b.family]
+    return not gaps or bool(np.quantile(gaps, 0.9) > WIDEST_GAP)
 
 
 def _spaced(points: list[DesignPoint]) -> list[DesignPoint]:

@@ -57,11 +57,11 @@ class HalfSpaces:
                 break
         first = np.concatenate([index for index, _ in batches])
         total = 1.0 if plain else probability.sum()
-        return np.bincount(first, values, len(probability)) * (float(total) / len(values))
+        return np.bincount(first, values * total / len(values), len(probability)).astype(float)
 
     def _plain(self, z: Floats) -> tuple[Ints, Floats]:
         inside = z > self.beta
-        return inside.argmax(axis=1), inside.any(axis=1) * 1.0
+        return inside.argmax(axis=1), inside.max(axis=1).astype(float)
 
     def _conditional(
         self, z: Floats, correlation: Floats, rng: np.random.Generator
@@ -78,4 +78,5 @@ def systematic(weights: Floats, count: int, rng: np.random.Generator) -> Ints:
     """Indices in proportion to the weights, spread evenly."""
     edges = weights.cumsum()
     marks = (np.arange(count) + rng.random()) / count * edges[-1]
-    return np.minimum(edges.searchsorted(marks, side="right"), len(weights) - 1)
+    result: Ints = np.minimum(edges.searchsorted(marks, side="right"), len(weights) - 1)
+    return result

@@ -16,6 +16,8 @@ from fpa.solvers.design.point import DesignPoint, Effort, horizon
 from fpa.solvers.design.shift import Shifter
 from fpa.solvers.design.survey import design_points_by_step
 
+RATE_TOLERANCE = 1e-7  # a rate follows from the small difference between two points
+
 
 @dataclass(frozen=True)
 class Union:
@@ -37,6 +39,8 @@ class Union:
 
 def at_instants(problem: Problem, effort: Effort) -> tuple[list[Union], list[str]]:
     """One union for each checked step, and any doubts."""
+    if problem.question.kind == "crossing_rate":
+        effort = replace(effort, tolerance=RATE_TOLERANCE)
     by_step = design_points_by_step(problem, effort)
     everything = [point for points in by_step.values() for point in points]
     if all(point.beta == np.inf for point in everything):

@@ -115,7 +115,8 @@ def _heights(problem: Problem, u: Floats, scales: Floats) -> Floats:
         excess = np.concatenate([problem.excess(u[part])[:, :, steps] for part in parts])
         excess = excess.transpose(2, 0, 1)
     with np.errstate(over="ignore"):
-        return np.clip(np.nan_to_num((excess / scales).max(axis=2), nan=1e3), -1e3, 1e3)
+        result: Floats = np.clip(np.nan_to_num((excess / scales).max(axis=2), nan=1e3), -1e3, 1e3)
+        return result
 
 
 @dataclass(frozen=True)

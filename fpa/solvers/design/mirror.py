@@ -83,7 +83,8 @@ def _shortfall(problem: Problem, u: Floats, limit: Ints, step: Ints) -> Floats:
     """The part of the way from rest to the barrier that each path leaves."""
     at_rest = problem.excess(0 * u[:1])[0, limit, step]
     with np.errstate(all="ignore"):
-        return np.nan_to_num(excess_at(problem, u, limit, step) / at_rest, nan=np.inf)
+        result: Floats = np.nan_to_num(excess_at(problem, u, limit, step) / at_rest, nan=np.inf)
+        return result
 
 
 def _caught_up(problem: Problem, u: Floats, wanted: Floats, end: int) -> Floats:

@@ -33,7 +33,8 @@ class Shape:
     @property
     def shares(self) -> Floats:
         taken = np.array([self.plain_share, self.wide_share, self.tail_share, 1.0])
-        return taken * np.append(1.0, np.cumprod(1 - taken[:-1]))
+        result: Floats = taken * np.append(1.0, np.cumprod(1 - taken[:-1]))
+        return result
 
 
 @dataclass(frozen=True)

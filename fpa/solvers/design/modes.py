@@ -10,11 +10,13 @@ from fpa.solvers.design.descent import search
 from fpa.solvers.design.mirror import mirror_start
 from fpa.solvers.design.point import DesignPoint, Effort, horizon
 from fpa.solvers.design.scouting import Scouting, excess_at
+from fpa.solvers.method import NoAnswer
 
 SAME_MODE = 0.9  # the cosine above which two points are one
 SPIKE = 4.0
 SPIKY = 0.25  # the share of beta^2 that makes one variable the cause of a failure
-MAX_SPIKES = 1000
+MAX_SPIKES, SPIKE_NUMBERS = 1000, 10_000_000
+RIVAL = 0.3  # of the strongest pulse's influence
 MAX_PARAMETER_STARTS = 4
 
 Start = tuple[int, int, Floats]
@@ -28,7 +30,7 @@ def find_modes(
 
     def searched(starts: list[Start], share: float) -> list[DesignPoint]:
         left = min(last - problem.meter.spent, problem.meter.left)
-        if not starts or 8 * len(starts) > problem.meter.left:
+        if not starts:
             return []
         limits, steps, u = zip(*starts, strict=True)
         return search(
@@ -39,7 +41,7 @@ def find_modes(
     _, influence = problem.gradient(np.zeros((len(places), problem.dimension)), limit, step)
     influence = np.nan_to_num(influence, posinf=0.0, neginf=0.0)
     points = searched(_first_starts(problem, limit, step, influence, scouting), 0.65)
-    points = distinct(points or search(problem, limit, step, None, effort))
+    points = distinct(points)
     starts = [
         (point.limit, point.step, u)
         for i, place in enumerate(places)
@@ -118,7 +120,13 @@ def _relatives(problem: Problem, point: DesignPoint, influence: Floats) -> list[
     spike = int(np.where(skewed, point.alpha**2, 0.0).argmax())
     if skewed[spike] and point.alpha[spike] ** 2 > SPIKY:
         strength = np.where(skewed, np.abs(influence), 0.0)
-        for other in np.argsort(-strength, kind="stable")[:MAX_SPIKES]:
+        most = min(MAX_SPIKES, SPIKE_NUMBERS // problem.dimension)
+        if (rivals := int((strength > RIVAL * strength.max()).sum())) > most:
+            raise NoAnswer(
+                f"Any one of {rivals:,} pulses can cause the failure, and only {most:,} design "
+                "points of that kind are kept. Use `method: subset`."
+            )
+        for other in np.argsort(-strength, kind="stable")[:most]:
             if other != spike and strength[other] > 0:
                 u = point.u
                 u[spike], u[other] = u[other], abs(u[spike]) * np.sign(influence[other])
@@ -128,7 +136,7 @@ def _relatives(problem: Problem, point: DesignPoint, influence: Floats) -> list[
 
 def _promising(problem: Problem, starts: list[Start]) -> list[Start]:
     """The starts that fail when they are taken half as far again."""
-    if not starts or 10 * len(starts) > problem.meter.left:
+    if not starts:
         return []
     limit, step, u = map(np.array, zip(*starts, strict=True))
     kept = [excess_at(problem, factor * u, limit, step) > 0 for factor in (1.05, 1.5)]

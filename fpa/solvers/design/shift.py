@@ -14,7 +14,7 @@ FIT_TOLERANCE = 1e-4
 
 
 def shifted(model: Model, u: Floats, step: int, to: int) -> Floats:
-    return Shifter(model).moved(u, step, [to])[0]
+    return Shifter(model).moved(u, step, [to]).ravel()
 
 
 class Shifter:

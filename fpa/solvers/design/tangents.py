@@ -5,7 +5,6 @@ planes at such failures cover the flanks of a surface that bends towards the ori
 """
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -19,7 +18,6 @@ COPIES = 3  # of each plane, shifted to the times of other failures
 TYPICAL_RISE = 1.2  # standard deviations: about the mean of Rayleigh's distribution
 ALIKE, FURTHER = 0.3, 0.6
 ASTRAY = 1.5
-REPHASINGS, LONGEST_LAG = 64, 500
 INTACT = 0.95  # the length that a shifted normal must keep
 
 
@@ -54,20 +52,6 @@ def tangent_planes(
 def astray(planes: Sequence[DesignPoint], nearest: float) -> Bools:
     """Planes far nearer than the design point say nothing of failure: they lie on narrow ridges."""
     return np.array([plane.beta < nearest - ASTRAY for plane in planes], dtype=bool)
-
-
-def rephasings(problem: Problem, points: Sequence[DesignPoint]) -> list[DesignPoint]:
-    """The points up to half a cycle earlier and later, which noise may bring back into phase."""
-    shifter, found = Shifter(problem.model), []
-    for point in points:
-        lags = np.arange(1, min(point.step, LONGEST_LAG) + 1)
-        cosines = shifter.moved(point.alpha, point.step, (point.step - lags).tolist()) @ point.alpha
-        reach = int(np.append(np.diff(cosines) > 0, True).argmax()) + 1
-        times = point.step + np.unique(np.linspace(-reach, reach, REPHASINGS).round().astype(int))
-        for normal in shifter.moved(point.alpha, point.step, times.tolist()):
-            if (size := float(np.linalg.norm(normal))) > 0.5:
-                found.append(replace(point, alpha=normal / size, beta=point.beta * size))
-    return found
 
 
 def _exaggerated(alpha: Floats) -> Floats:

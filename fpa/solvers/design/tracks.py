@@ -38,7 +38,10 @@ class Track:
         low, high = beta[np.floor(place).astype(int)], beta[np.ceil(place).astype(int)]
         with np.errstate(invalid="ignore"):
             between = low + (place % 1) * (high - low)
-        return np.where(np.isfinite(between), between, np.where(place % 1 < 0.5, low, high))
+        result: Floats = np.where(
+            np.isfinite(between), between, np.where(place % 1 < 0.5, low, high)
+        )
+        return result
 
     def at(self, steps: Ints) -> list[DesignPoint]:
         """The points at ascending steps."""
