@@ -29,7 +29,7 @@ def transition(flow: Coefficients, grid: Grid) -> Varying | None:
     if not flow.varies.any():
         return Varying(expm(flow.constant * grid.dt), flow.columns, np.zeros((grid.steps, size, 0)))
     pieces = _pieces(flow, grid)
-    feeding = _upstream(flow.varies.any(axis=0), (flow.constant != 0) | flow.varies)
+    feeding = _upstream(flow.varies.sum(axis=0) > 0, (flow.constant != 0) | flow.varies)
     fastest = _spectral_radius(flow.constant[np.ix_(feeding, feeding)])
     if not flow.varies[feeding].any() and fastest * grid.dt <= FASTEST_INTERPOLATED:
         return _modulated(flow, feeding, grid, pieces)
