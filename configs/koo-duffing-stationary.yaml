@@ -11,5 +11,4 @@ excitation: {type: white_noise, intensity: 1}
 time: {duration: 10, dt: 0.025}
 failure: {output: x, threshold: 3*sigma0, side: upper}
 analysis: {type: exceedance, at: 10}
-solver: {method: feedback_is}  # sampling about the design point comes out too low here
 expect: {estimate: 5.1893e-5, tolerance: 0.05}

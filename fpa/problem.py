@@ -16,6 +16,11 @@ from fpa.model.histories import Histories
 from fpa.model.model import Model
 from fpa.model.question import Question
 
+UNSETTLED = (
+    "The integration error could not be shown to be small: the equations are very stiff, "
+    "discontinuous or chaotic. Lower dt, or set `time.substeps` and compare runs."
+)
+
 
 class BudgetSpent(Exception):
     """The next piece of work would pass `max_evaluations`."""
@@ -51,6 +56,7 @@ class Problem:
     meter: Meter = field(default_factory=Meter)
     substeps: int | None = None  # as set by hand
     warnings: tuple[str, ...] = ()
+    doubts: tuple[str, ...] = ()  # warnings that keep any answer from converging
 
     @classmethod
     def of(cls, model: Model, question: Question, substeps: int | None = None) -> "Problem":
@@ -73,13 +79,7 @@ class Problem:
         engine, settled = compiled_engine(
             self.model, self.steps, self.substeps, self.meter.charge, self.meter.left
         )
-        problem = replace(self, engine=engine)
-        if settled:
-            return problem
-        return problem.warning(
-            "The integration error could not be shown to be small: the equations are very stiff, "
-            "discontinuous or chaotic. Compare runs with different `time.substeps`."
-        )
+        return replace(self, engine=engine, doubts=self.doubts if settled else (UNSETTLED,))
 
     def warning(self, text: str) -> "Problem":
         return replace(self, warnings=(*self.warnings, text))

@@ -79,11 +79,9 @@ class _Contest:
         yield self._last_resort()
 
     def _candidates(self) -> list[Method]:
-        """A single instant has a design point; a long duration suits feedback."""
+        """Feedback goes first: a design point can miss failures and still look healthy."""
         is_rate = self.problem.question.kind == "crossing_rate"
         names = ["feedback_is", "orthogonal_plane" if is_rate else "mixture_is"]
-        if self.problem.question.kind != "first_passage":
-            names.reverse()
         if self.problem.streaming is None:
             names.remove("feedback_is")
         methods = map(lookup, [*names, "subset"])
@@ -97,7 +95,7 @@ class _Contest:
         share = rationed(self.problem, self.problem.meter.left / 3)
         sampler = self.subset() if is_subset else prepared(method, share, self.context)
         if isinstance(sampler, NoAnswer):
-            self.findings.append(f"{method.name} found no failure")
+            self.findings.append(f"{method.name} could not be set up")
             return
         tried = pilot(
             sampler, self.problem, self.context, SUBSET_PILOT if is_subset else WEIGHTED_PILOT
@@ -153,7 +151,8 @@ def _solve(problem: Problem, context: Context) -> Answer:
                 answer, notes=(f"auto chose {name}: {choice.reason}.", *notes, *answer.notes)
             )
             diverged = answer.details.get("diverged_share", 0) > DIVERGED_TOLERATED
-            if answer.converged or diverged or problem.meter.left < problem.meter.spent / 10:
+            is_futile = diverged or problem.doubts or problem.meter.left < problem.meter.spent / 10
+            if answer.converged or is_futile:
                 break
             notes.append(f"auto gave up on {name}. {answer.warnings[0]}")
     except (BudgetSpent, NoAnswer) as reason:

@@ -55,7 +55,8 @@ def answered(plan: Plan, problem: Problem, context: Context) -> tuple[Problem, A
     try:
         problem = problem.tuned()
     except BudgetSpent as reason:
-        return problem, no_answer(plan.method.name, problem, reason)
+        name = "monte_carlo" if plan.method.name == "auto" else plan.method.name  # its first pilot
+        return problem, no_answer(name, problem, reason)
     answer = solve(plan.method, problem, context)
     refinements = 0
     while finer := refined_if_unstable(problem, answer):
@@ -65,4 +66,6 @@ def answered(plan: Plan, problem: Problem, context: Context) -> tuple[Problem, A
             break
         refinements += 1
         problem, answer = finer, solve(plan.method, finer, context.within(f"finer {refinements}"))
-    return problem, replace(answer, warnings=(*answer.warnings, *problem.warnings))
+    warnings = tuple(dict.fromkeys((*problem.doubts, *answer.warnings, *problem.warnings)))
+    converged = answer.converged and not problem.doubts
+    return problem, replace(answer, converged=converged, warnings=warnings)

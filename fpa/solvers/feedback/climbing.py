@@ -14,17 +14,20 @@ from fpa.engine.steering import Starts, Streaming, Watch
 from fpa.model.arrays import Floats, Ints
 from fpa.problem import Problem
 from fpa.solvers.context import Context
-from fpa.solvers.feedback.fitting import Elite, even_onsets, fitted
+from fpa.solvers.feedback.fitting import Elite, Evidence, even_onsets
 from fpa.solvers.feedback.mixture import Law, Mixture
 
 FIRST_FRACTION = 0.2  # of unsteered paths that pass the first level
 STRENGTHS = {1.25: 0.2, 1.0: 0.4, 0.7: 0.25, 0.4: 0.15}
 RUNGS = 2.0 ** (-np.arange(24)[::-1] / 3)  # candidate levels, as fractions of the way left
 ENOUGH_TO_RISE = 0.04  # effective paths, as a fraction of a round
-ENOUGH_TO_STOP = 0.4  # the same, summed over the rounds at the barrier
-MAX_FINAL_ROUNDS = 6
-MINOR, MINOR_FINAL_ROUNDS = 500, 3  # for a probability within this factor of the floor
+ENOUGH = 0.35  # the same, pooled over the rounds, to stop at the barrier
+MEMORY = 0.7  # the weight of earlier rounds at the same level
+FADING = 0.3  # the power of the fall in probability that lowers it
+MIN_FINAL_ROUNDS, MAX_FINAL_ROUNDS = 3, 8
+MINOR = 500  # a probability within this factor of the floor is not worth refining
 MAX_ROUNDS = 40
+ITERATIONS = 2  # of expectation and maximisation in each round
 PATIENCE = 8  # rounds without a higher level
 MAX_ELITE_NUMBERS = 20_000_000
 
@@ -71,29 +74,30 @@ class Climber:
             return None, 1.0 if len(passed) or level == 0 else floor
         probability = len(passed) / len(peak)
         rung = Rung(self.unsteered, survey.take(passed), level, np.ones(len(passed)), probability)
-        law = guess or self._refitted(self.unsteered.laws[0], rung, scales)
+        law, evidence = guess, None
+        if law is None:
+            law, evidence = self._refitted(self.unsteered.laws[0], rung, scales, None, 0.0)
         self.trail.append(law)
-        stale, finals, evidence = 0, 0, 0.0
+        stale, finals = 0, 0
         for number in range(MAX_ROUNDS):
             self.context.report(f"feedback_is: learning, round {number + 1}", None)
             rung = self._round(law, level, scales, number)
             if len(rung.weight) < 2:
                 break
-            refitted = self._refitted(law, rung, scales)
+            # Earlier rounds still count, the less so the further the level has risen.
+            fall = min(1.0, rung.probability / probability) if rung.level > level else 1.0
+            law, evidence = self._refitted(law, rung, scales, evidence, MEMORY * fall**FADING)
             if rung.level < 0:
-                law, probability = refitted, rung.probability
+                probability = rung.probability
                 self.trail.append(law)
                 stale = stale + 1 if rung.level <= level else 0
                 if stale == PATIENCE or (probability <= floor and stale == 0):
                     break
             else:
-                # At the barrier each round refines the same law; earlier ones fade.
-                finals, evidence = finals + 1, 0.75 * evidence + rung.effective
-                fraction = max(rung.effective / evidence, 0.3)
-                law = law.towards(refitted, fraction)
-                probability += fraction * (rung.probability - probability)
-                allowed = MINOR_FINAL_ROUNDS if probability < MINOR * floor else MAX_FINAL_ROUNDS
-                if evidence >= ENOUGH_TO_STOP * self.size or finals >= allowed:
+                finals += 1
+                probability += (rung.probability - probability) / finals
+                suffices = probability < MINOR * floor or evidence.effective >= ENOUGH * self.size
+                if finals >= (MIN_FINAL_ROUNDS if suffices else MAX_FINAL_ROUNDS):
                     return law, probability
             level = rung.level
         return (law if finals else None), probability
@@ -107,12 +111,14 @@ class Climber:
         watch = Watch(self.problem.steps, scales, levels)
         weights = mixture.weights(starts, self.engine.stream(starts, watch, mixture.steering)).T
         effective = np.array([_effective(weight) for weight in weights])
-        fit = np.flatnonzero(effective >= min(ENOUGH_TO_RISE * self.size, effective.max()))[-1]
+        fit = np.flatnonzero(effective >= min(ENOUGH_TO_RISE * self.size, effective.max() / 2))[-1]
         passed = np.flatnonzero(weights[fit])
         weight = weights[fit, passed]
         return Rung(mixture, starts.take(passed), levels[fit], weight, weight.sum() / self.size)
 
-    def _refitted(self, law: Law, rung: Rung, scales: Floats) -> Law:
+    def _refitted(
+        self, law: Law, rung: Rung, scales: Floats, earlier: Evidence | None, relevance: float
+    ) -> tuple[Law, Evidence]:
         """The kernel keeps no histories, so the paths that matter are run again."""
         room = MAX_ELITE_NUMBERS // (self.features * self.problem.grid.steps)
         kept, weight = _thinned(_tempered(rung.weight), max(32, min(room, self.size // 3)))
@@ -124,7 +130,10 @@ class Climber:
         white = self.engine.white_channels
         parameters = starts.static[:, : len(law.shift)]
         elite = Elite.of(drives[:, white], features, end, weight, parameters)
-        return fitted(law, elite, white, len(self.problem.model.states), self.horizon)
+        for _ in range(ITERATIONS):
+            evidence = Evidence.of(elite, law, white).pooled(earlier, relevance)
+            law = evidence.law(law, white, len(self.problem.model.states), self.horizon)
+        return law, evidence
 
 
 def _effective(weight: Floats) -> float:

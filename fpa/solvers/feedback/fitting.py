@@ -4,7 +4,7 @@ The onset of each path is the hidden variable. Given its posterior, the gains ar
 regression of the noise on the features.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,7 +14,6 @@ from fpa.model.arrays import Bools, Floats, Ints
 from fpa.solvers.feedback.mixture import Law
 from fpa.solvers.feedback.regression import regress
 
-ITERATIONS = 2
 SIZED_ON = 32  # paths
 EVEN_SHARE = 0.15  # of the onsets, spread over all steps so that no time goes unsampled
 SMOOTHING = 0.15  # of the onsets' own spread
@@ -57,19 +56,56 @@ class Elite:
         return float(1 / (self.weight**2).sum())
 
 
-def fitted(law: Law, elite: Elite, white: Bools, states: int, horizon: int) -> Law:
-    """`horizon` is the last checked step: no onset is of use from there on."""
-    steps = len(elite.noise)
-    gains, onsets = law.gains[:steps, white] * elite.sizes, law.onsets
-    for _ in range(ITERATIONS):
-        posterior = _onset_posterior(gains, onsets, elite)
-        steered = posterior.cumsum(axis=0) * elite.weight.astype(np.float32)
-        weighted = (elite.features * steered[..., None]).transpose(0, 2, 1)
-        gains = regress(weighted @ elite.features, weighted @ elite.noise, states, elite.effective)
-        onsets = _smoothed(posterior, elite, onsets, horizon)
-    full = np.zeros_like(law.gains)
-    full[:, white] = gains[np.minimum(np.arange(len(full)), steps - 1)] / elite.sizes
-    return Law(full, onsets, _parameter_shift(elite))
+@dataclass(frozen=True)
+class Evidence:
+    """Weighted means over paths: all that a law is fitted to. Rounds can be pooled through it."""
+
+    gram: Floats  # (steps, features + 1, features + 1), over the steps that were steered
+    moment: Floats  # (steps, features + 1, white channels)
+    onsets: Floats
+    parameters: Floats
+    effective: float
+
+    @classmethod
+    def of(cls, elite: Elite, law: Law, white: Bools) -> "Evidence":
+        steps, sizes = len(elite.noise), elite.sizes
+        posterior = _onset_posterior(law.gains[:steps, white] * sizes, law.onsets, elite)
+        posterior *= elite.weight.astype(np.float32)
+        weighted = (elite.features * posterior.cumsum(axis=0)[..., None]).transpose(0, 2, 1)
+        later = ((0, len(law.onsets) - steps), (0, 0), (0, 0))
+        return cls(
+            np.pad((weighted @ elite.features) * np.outer(sizes, sizes), later),
+            np.pad((weighted @ elite.noise) * sizes[:, None], later),
+            np.pad(posterior.sum(axis=1, dtype=float), later[0]),
+            elite.weight @ elite.parameters,
+            elite.effective,
+        )
+
+    def pooled(self, earlier: "Evidence | None", relevance: float) -> "Evidence":
+        if earlier is None:
+            return self
+        own = self.effective / (self.effective + relevance * earlier.effective)
+        return Evidence(
+            own * self.gram + (1 - own) * earlier.gram,
+            own * self.moment + (1 - own) * earlier.moment,
+            own * self.onsets + (1 - own) * earlier.onsets,
+            own * self.parameters + (1 - own) * earlier.parameters,
+            1 / (own**2 / self.effective + (1 - own) ** 2 / earlier.effective),
+        )
+
+    def law(self, previous: Law, white: Bools, states: int, horizon: int) -> Law:
+        """`horizon` is the last checked step: no onset is of use from there on."""
+        if not self.onsets.sum() > 0:
+            return replace(previous, shift=self._parameter_shift())
+        gains = np.zeros_like(previous.gains)
+        gains[:, white] = regress(self.gram, self.moment, states, self.effective)
+        onsets = np.pad(_smoothed(self.onsets[:horizon]), (0, len(gains) - horizon))
+        return Law(gains, onsets, self._parameter_shift())
+
+    def _parameter_shift(self) -> Floats:
+        """A mean that does not stand out from its own sampling error is shrunk to nothing."""
+        mean = self.parameters
+        return mean * np.maximum(0.0, 1 - 1 / (self.effective * mean**2 + 1e-300))
 
 
 def _onset_posterior(gains: Floats, onsets: Floats, elite: Elite) -> Floats:
@@ -87,13 +123,9 @@ def _onset_posterior(gains: Floats, onsets: Floats, elite: Elite) -> Floats:
     return posterior
 
 
-def _smoothed(posterior: Floats, elite: Elite, old: Floats, horizon: int) -> Floats:
+def _smoothed(mass: Floats) -> Floats:
     """Step 0 keeps its own mass: it stands for all the onsets that would have been earlier."""
-    mass = np.zeros(horizon)
-    mass[: len(posterior)] = posterior @ elite.weight.astype(np.float32)
-    if not mass.sum() > 0:
-        return old
-    mass /= mass.sum()
+    mass, horizon = mass / mass.sum(), len(mass)
     at_start, step = mass[0], np.arange(horizon)
     width = 1 + SMOOTHING * float(mass @ (step - mass @ step) ** 2) ** 0.5
     mass[0] = 0.0
@@ -101,17 +133,11 @@ def _smoothed(posterior: Floats, elite: Elite, old: Floats, horizon: int) -> Flo
     kernel = np.exp(-0.5 * (np.arange(-reach, reach + 1) / width) ** 2)
     mass = np.convolve(np.pad(mass, reach, mode="symmetric"), kernel / kernel.sum(), "valid")
     mass[0] += at_start
-    mass = (1 - EVEN_SHARE) * mass / mass.sum() + EVEN_SHARE * even_onsets(horizon, horizon)
-    return np.pad(mass, (0, len(old) - horizon))
+    mass *= (1 - EVEN_SHARE) / mass.sum()
+    return mass + EVEN_SHARE * even_onsets(horizon, horizon)
 
 
 def even_onsets(steps: int, horizon: int) -> Floats:
     onsets = np.where(np.arange(steps) < horizon, 5 / 6 / horizon, 0.0)
     onsets[0] += 1 / 6
     return onsets
-
-
-def _parameter_shift(elite: Elite) -> Floats:
-    """A mean that does not stand out from its own sampling error is shrunk to nothing."""
-    mean: Floats = elite.weight @ elite.parameters
-    return mean * np.maximum(0.0, 1 - 1 / (elite.effective * mean**2 + 1e-300))

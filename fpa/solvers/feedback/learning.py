@@ -73,7 +73,12 @@ def _spaced(laws: list[Law]) -> list[Law]:
 def _groups(problem: Problem, peaks: Floats) -> list[tuple[int, ...]]:
     """Limits in order of how near ordinary paths come, in units of their own spread."""
     middle, high = np.quantile(peaks, [0.5, 0.98], axis=0)
-    order = np.argsort(-high / (high - middle + 1e-100), kind="stable").tolist()
+    nearness = high / (high - middle + 1e-100)
+    # The two sides of a response stay together: the second is cheap to learn from the first.
+    responses = [limit.response for limit in problem.model.limits]
+    ranked = np.argsort(-nearness, kind="stable").tolist()
+    rank = {response: n for n, response in enumerate(dict.fromkeys(responses[i] for i in ranked))}
+    order = sorted(ranked, key=lambda i: rank[responses[i]])
     rest = [
         tuple(i for i in order[OWN_LAWS:] if problem.model.limits[i].sign == sign)
         for sign in (1, -1)

@@ -24,10 +24,6 @@ class Law:
         gains[..., -1] *= -1
         return replace(self, gains=gains)
 
-    def towards(self, other: "Law", fraction: float) -> "Law":
-        pairs = zip(vars(self).values(), vars(other).values(), strict=True)
-        return Law(*(mine + fraction * (theirs - mine) for mine, theirs in pairs))
-
 
 @dataclass(frozen=True)
 class Mixture:

@@ -4,6 +4,8 @@ Every free coefficient costs the sampler variance, so a law varies in time, or h
 feature, only as far as the paths give evidence for it.
 """
 
+import math
+
 import numpy as np
 
 from fpa.model.arrays import Floats
@@ -11,6 +13,8 @@ from fpa.model.arrays import Floats
 TIME_MODES = 5
 GROUP = 6  # principal components of the features that are shrunk together
 WINDOW, BAND, CLEAR_SIGNAL = 48, 4, 5.0
+SIGNIFICANT = 1.0  # standard deviations above pure noise, for every block but the first
+FAINT = 1e-4  # of the leading component's variance
 NEGLIGIBLE = 1e-5  # of a direction's variance, once the earlier ones are taken out
 
 
@@ -20,7 +24,6 @@ def regress(gram: Floats, moment: Floats, states: int, effective: float) -> Floa
     The features are the states, further functions of them, and 1.
     """
     steps, features, channels = moment.shape
-    gram, moment = gram.astype(float), moment.astype(float)
     modes = _time_modes(gram[:, -1, -1])
     pairs = (modes[:, :, None] * modes[:, None, :]).reshape(steps, -1)
     metric = (pairs.T @ gram.reshape(steps, -1)).reshape(TIME_MODES, TIME_MODES, features, features)
@@ -43,7 +46,7 @@ def _shrunk_fit(metric: Floats, target: Floats, states: int, effective: float) -
     fit, features = _Fit(metric, target, effective), len(target) // TIME_MODES
     modes, single = np.eye(TIME_MODES), np.eye(features)
     linear = _principal_components(metric[:features, :features], single[:, [*range(states), -1]])
-    for first in range(0, states + 1, GROUP):
+    for first in range(0, linear.shape[1], GROUP):
         fit.add(_across(modes[:, :1], linear[:, first : first + GROUP]))
     for first in range(states, features - 1, GROUP // 2):
         fit.add(_across(modes[:, :1], single[:, first : first + GROUP // 2]))
@@ -63,7 +66,8 @@ def _across(modes: Floats, features: Floats) -> Floats:
 def _principal_components(metric: Floats, directions: Floats) -> Floats:
     size = np.sqrt(np.diag(directions.T @ metric @ directions))
     directions = directions / np.where(size > 0, size, 1.0)
-    components: Floats = directions @ np.linalg.eigh(directions.T @ metric @ directions)[1][:, ::-1]
+    variance, rotation = np.linalg.eigh(directions.T @ metric @ directions)
+    components: Floats = directions @ rotation[:, variance > FAINT * variance.max()][:, ::-1]
     return components
 
 
@@ -94,7 +98,7 @@ class _Fit:
 
     def add(self, block: Floats) -> None:
         norm = np.sqrt(np.maximum(np.einsum("ib,ib->b", block, self._metric @ block), 0.0))
-        keep = norm > 1e-3 * norm.max()
+        keep = norm > 0
         block = block[:, keep] / norm[keep]
         block -= self._basis @ (self._basis.T @ self._metric @ block)
         variance, rotation = np.linalg.eigh(block.T @ self._metric @ block)
@@ -103,6 +107,8 @@ class _Fit:
         )
         amounts = block.T @ self._target
         signal = self._effective * float(amounts @ amounts)
-        if signal > len(amounts):
+        if signal > len(amounts) + SIGNIFICANT * math.sqrt(2 * len(amounts)) * bool(
+            self._basis.size
+        ):
             self.coefficients += block @ amounts * (1 - len(amounts) / signal)
         self._basis = np.hstack([self._basis, block])

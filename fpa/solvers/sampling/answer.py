@@ -48,7 +48,7 @@ def answer_of(sampler: Sampler, problem: Problem, progress: Progress, goal: Goal
         return _nothing_seen(base, sampler, problem)
     ceiling = 1.0 if base.quantity == "probability" else math.inf
     low, high = interval(tally, sampler.weights == "equal" and base.quantity != "time")
-    doubts, remarks = _doubts(tally, sampler, goal), _remarks(tally, problem)
+    doubts, remarks = [*problem.doubts, *_doubts(tally, sampler, goal)], _remarks(tally, problem)
     return replace(
         _with_witnesses(base, tally, problem),
         estimate=min(tally.mean, ceiling),

@@ -41,7 +41,9 @@ class Tally:
             powers=((positive[:, None] / scale) ** POWERS).sum(axis=0),
             largest=np.sort(positive)[::-1][:LARGEST_KEPT],
             by_step=_by_step(failures, steps),
-            by_limit=np.bincount(failures.limit % (limits + 1), failures.mass, limits + 1).astype(float),
+            by_limit=np.bincount(failures.limit % (limits + 1), failures.mass, limits + 1).astype(
+                float
+            ),
             columns={k: np.array([v.sum(axis=0), (v**2).sum(axis=0)]) for k, v in scaled.items()},
             witnesses=batch.witnesses,
         )
