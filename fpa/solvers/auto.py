@@ -1,8 +1,9 @@
 """Choose the method by the counted work that pilots predict, and move on if it disappoints."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 
 from fpa.problem import BudgetSpent, Problem
 from fpa.results.types import Answer
@@ -21,7 +22,7 @@ WEIGHTED_PILOT = 2048
 SUBSET_PILOT = 4096
 PLAIN_IS_CHEAPEST = 12_000  # evaluations; setting up any other method costs about as much
 GOOD_ENOUGH = 60_000  # evaluations, below which further pilots would not repay themselves
-OVERRUN = 10  # times the predicted cost, after which the next method gets its turn
+OVERRUN = 4  # times the predicted cost, after which the next method gets its turn
 MISSED_MODE = 8  # subset's rough estimate is seldom too high by this factor
 
 
@@ -31,6 +32,7 @@ class Choice:
     problem: Problem
     reason: str
     allowance: float = math.inf  # evaluations
+    requeue: Callable[[float], None] = lambda cost: None  # to compete again, at a revised cost
 
 
 def choose(problem: Problem, context: Context) -> Choice:
@@ -54,6 +56,7 @@ class _Contest:
         self.plain = pilot(MonteCarlo(), problem, context, PLAIN_PILOT)
         self.pilots = [self.plain]
         self.findings = [_finding(self.plain)]
+        self._requeued: set[str] = set()
         self._subset: Sampler | NoAnswer | None = None
 
     def choices(self) -> Iterator[Choice]:
@@ -75,8 +78,15 @@ class _Contest:
                 yield Choice(best.sampler, self.problem, reason)
                 return
             allowance = OVERRUN * max(best.cost, PLAIN_IS_CHEAPEST)
-            yield Choice(best.sampler, self.problem, reason, allowance)
+            yield Choice(
+                best.sampler, self.problem, reason, allowance, partial(self._requeue, best)
+            )
         yield self._last_resort()
+
+    def _requeue(self, tried: Pilot, cost: float) -> None:
+        if tried.sampler.name not in self._requeued:
+            self._requeued.add(tried.sampler.name)
+            self.pilots.append(replace(tried, cost=cost))
 
     def _candidates(self) -> list[Method]:
         """Feedback goes first: a design point can miss failures and still look healthy."""
@@ -127,8 +137,8 @@ class _Contest:
         subset = self.subset()
         if not isinstance(subset, NoAnswer):
             return Choice(subset, self.problem, reason)
-        if subset.upper_bound is not None and subset.upper_bound < 1 / self.problem.meter.left:
-            raise subset
+        if subset.upper_bound is not None and subset.upper_bound * self.problem.meter.left < 10:
+            raise subset  # counting would see too few failures
         return Choice(self.plain.sampler, self.problem, reason)
 
 
@@ -146,7 +156,9 @@ def _solve(problem: Problem, context: Context) -> Answer:
         for choice in choices(problem, context):
             name = choice.sampler.name
             limited = problem if context.goal.samples else rationed(problem, choice.allowance)
-            answer = sampled_answer(choice.sampler, limited, context.within(name))
+            answer = sampled_answer(
+                choice.sampler, limited, context.within(name + "+" * len(notes))
+            )
             answer = replace(
                 answer, notes=(f"auto chose {name}: {choice.reason}.", *notes, *answer.notes)
             )
@@ -154,6 +166,8 @@ def _solve(problem: Problem, context: Context) -> Answer:
             is_futile = diverged or problem.doubts or problem.meter.left < problem.meter.spent / 10
             if answer.converged or is_futile:
                 break
+            if answer.cov and answer.cov > context.goal.target_cov and not context.goal.samples:
+                choice.requeue(limited.meter.spent * (answer.cov / context.goal.target_cov) ** 2)
             notes.append(f"auto gave up on {name}. {answer.warnings[0]}")
     except (BudgetSpent, NoAnswer) as reason:
         if answer is None:

@@ -51,7 +51,7 @@ def negligible_distance(nearest: Floats, n: int) -> Floats:
 
 
 def _crossings(problem: Problem, u: Floats) -> tuple[Ints, Ints, Ints, Floats]:
-    """Sample, limit, index of the checked step and Q(c^2), for each boundary near enough to count."""
+    """Sample, limit, index of the checked step and Q(c^2), for each boundary that counts."""
     linear, n = problem.linear, problem.dimension
     assert linear is not None
     problem.meter.charge(len(u))

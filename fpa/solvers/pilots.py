@@ -8,13 +8,12 @@ from fpa.solvers.analyses.sampled import headline_cov
 from fpa.solvers.context import Context, Goal
 from fpa.solvers.method import Method, NoAnswer
 from fpa.solvers.sampling.driver import sample
-from fpa.solvers.sampling.health import WeightHealth
 from fpa.solvers.sampling.sampler import Sampler
 from fpa.solvers.sampling.tally import Tally
 
 MIN_EFFECTIVE = 12
 MIN_FAILURES = 3
-HOPELESS_TAIL = 1.0
+TAIL_CAP = 1.3
 
 
 @dataclass(frozen=True)
@@ -49,12 +48,14 @@ def pilot(sampler: Sampler, problem: Problem, context: Context, samples: int) ->
     assert tally is not None
     if not _is_informative(tally, sampler):
         return Pilot(sampler, tally, math.inf)
-    cautious = headline_cov(tally, problem) * (1 + tally.cov_uncertainty)
+    # So small a sample often overrates its tail, so the allowance for that is capped.
+    scatter = math.sqrt(tally.cov**2 - tally.unseen_share**2)
+    cov = headline_cov(tally, problem) * min(1.0, TAIL_CAP * scatter / tally.cov)
+    cautious = cov * (1 + tally.cov_uncertainty)
     return Pilot(sampler, tally, progress.evaluations * (cautious / context.goal.target_cov) ** 2)
 
 
 def _is_informative(tally: Tally, sampler: Sampler) -> bool:
     if sampler.weights != "unbounded":
         return tally.hits >= MIN_FAILURES
-    health = WeightHealth.of(tally)
-    return health.effective_samples >= MIN_EFFECTIVE and (health.tail_index or 0) < HOPELESS_TAIL
+    return tally.effective_samples >= MIN_EFFECTIVE

@@ -29,6 +29,7 @@ from fpa.spec.fields import Block
 IDEAL_ACCEPTANCE = 0.4
 STALLED_ACCEPTANCE = 0.03
 SMALLEST_PROBABILITY = 1e-40
+LOWEST_BOUND = 1e-7
 PILOT_NUMBERS = 20_000_000
 
 
@@ -188,8 +189,8 @@ def _adapted(
 
 
 def _stalled(probability: float, levels: int, size: int) -> NoAnswer:
-    # The pilot's own estimate is rough: allow a factor of two for each level.
-    bound = min(1.0, probability * 2.0**levels) if levels else 3.7 / size
+    # Allow a factor of two for each level. Higher up, the chains may have lost the way instead.
+    bound = min(1.0, max(probability * 2.0**levels, LOWEST_BOUND)) if levels else 3.7 / size
     return NoAnswer(
         f"No failure found: the chains stalled short of the barrier after {levels} levels, so the "
         f"probability is below about {bound:.1g}. Check that the barrier can be reached, or raise "

@@ -11,7 +11,7 @@ from fpa.study.extras import Extras, check_extras, with_extras
 from fpa.study.job import Job, Reporter, seed_of
 from fpa.study.plan import Plan
 from fpa.study.provenance import provenance
-from fpa.study.stability import refined_if_unstable
+from fpa.study.stability import refined_if_unstable, with_escapes_reported
 from fpa.study.threads import local_pool
 
 MAX_REFINEMENTS = 3
@@ -66,6 +66,7 @@ def answered(plan: Plan, problem: Problem, context: Context) -> tuple[Problem, A
             break
         refinements += 1
         problem, answer = finer, solve(plan.method, finer, context.within(f"finer {refinements}"))
+    answer = with_escapes_reported(problem, answer)
     warnings = tuple(dict.fromkeys((*problem.doubts, *answer.warnings, *problem.warnings)))
     converged = answer.converged and not problem.doubts
     return problem, replace(answer, converged=converged, warnings=warnings)

@@ -33,3 +33,25 @@ def refined_if_unstable(problem: Problem, answer: Answer) -> Problem | None:
     # Very stiff equations explode at twice the substeps too, but never in the same way.
     alike = fail_alike(problem.excess(u[wild]), finer.excess(u[wild]), problem.steps)
     return finer if alike.mean() < 0.5 else None
+
+
+def with_escapes_reported(problem: Problem, answer: Answer) -> Answer:
+    """A sampler aims at the barriers, and never sees a blow-up on a side that has none.
+
+    Under a Gaussian load the mirror image of a failing path is as likely as the path itself.
+    """
+    u, model = answer.arrays.get("failing_samples"), problem.model
+    is_aimed = "weights" in answer.details and isinstance(problem.engine, Streaming)
+    if u is None or not (answer.converged and is_aimed) or len(u) > problem.meter.left:
+        return answer
+    mirrored = u.copy()
+    for source, span in zip(model.sources, model.spans, strict=True):
+        mirrored[:, span] *= -1 if source.gaussian else 1
+    escaped = int(problem.peaks(mirrored).diverged.sum())
+    if not escaped:
+        return answer
+    warning = (
+        f"With the load reversed, {escaped} of {len(u)} failing paths diverged before they failed. "
+        "The estimate leaves such paths out. Add a barrier on the side where they escape."
+    )
+    return replace(answer, converged=False, warnings=(warning, *answer.warnings))

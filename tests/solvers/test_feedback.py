@@ -76,3 +76,35 @@ def test_two_ways_of_failing_behind_one_output_are_both_found():
     squared = solved("duffing-rare", "failure.output=x^2", "failure.threshold=2.6^2").answer
     both = solved("duffing-rare", "failure.side=both", seed=SEED + 1).answer
     assert_agrees(squared, both.estimate, both.cov)
+
+
+def test_an_escape_on_the_side_with_no_barrier_is_reported():
+    softening = ("parameters.eps=-0.2", "excitation.intensity=0.003", "failure.threshold=2")
+    answer = solved("duffing-rare", *softening, method="feedback_is").answer
+    assert not answer.converged
+    assert "Add a barrier on the side where they escape" in answer.warnings[0]
+
+
+def test_a_law_is_learned_for_a_building_with_many_states():
+    building = {
+        "system": {
+            "type": "shear_building",
+            "storeys": 6,
+            "mass": 4e5,
+            "stiffness": [4e8, 4e8, 4e8, 3e8, 3e8, 2e8],
+            "damping": {"type": "rayleigh", "zeta": 0.05},
+            "bouc_wen": {"alpha": 0.1, "yield_displacement": 0.02, "n": 2},
+            "base": "w",
+        },
+        "excitation": {
+            "type": "white_noise",
+            "intensity": 0.005,
+            "filter": {"type": "kanai_tajimi", "omega": 15.7, "zeta": 0.6},
+        },
+        "time": {"duration": 4, "dt": 0.02},
+        "failure": {"output": "drift_1", "threshold": 0.033, "side": "upper"},
+    }
+    check = solved(building, method="subset", target_cov=0.15).answer
+    result = solved(building, method="feedback_is", max_evaluations=100_000)
+    assert_agrees(result.answer, check.estimate, check.cov)
+    assert result.answer.estimate < 1e-4

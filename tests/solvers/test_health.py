@@ -8,7 +8,8 @@ from support import SEED, STANDARD_ERRORS
 from fpa.solvers.context import Goal
 from fpa.solvers.sampling.batch import Batch
 from fpa.solvers.sampling.driver import is_precise
-from fpa.solvers.sampling.health import WeightHealth, tail_index
+from fpa.solvers.sampling.health import WeightHealth, complaint
+from fpa.solvers.sampling.tail import pareto_fit
 from fpa.solvers.sampling.tally import Tally
 
 
@@ -21,7 +22,7 @@ def tally_of(weights):
 def test_the_tail_index_recovers_a_known_shape(shape):
     n = 5000
     values = np.sort(genpareto.rvs(shape, size=n, random_state=SEED))[::-1]
-    assert abs(tail_index(values) - shape) < STANDARD_ERRORS * (1 + shape) / np.sqrt(n)
+    assert abs(pareto_fit(values)[0] - shape) < STANDARD_ERRORS * (1 + shape) / np.sqrt(n)
 
 
 def test_effective_size_and_largest_share():
@@ -31,11 +32,11 @@ def test_effective_size_and_largest_share():
 
 def test_each_fault_draws_its_own_complaint():
     rng = np.random.default_rng(SEED)
-    assert WeightHealth.of(tally_of(rng.exponential(size=2000))).complaint is None
-    assert "samples carry" in WeightHealth.of(tally_of(np.ones(20))).complaint
-    assert "one sample" in WeightHealth.of(tally_of([*np.ones(900), 110])).complaint
+    assert complaint(tally_of(rng.exponential(size=2000)), "unbounded") is None
+    assert "samples carry" in complaint(tally_of(np.ones(20)), "unbounded")
+    assert "one sample" in complaint(tally_of([*np.ones(900), 110]), "unbounded")
     capped = np.minimum(rng.pareto(1.0, 100_000), 5e3)
-    assert "heavy tail" in WeightHealth.of(tally_of(capped)).complaint
+    assert "heavy tail" in complaint(tally_of(capped), "unbounded")
 
 
 def test_a_cov_that_rests_on_one_weight_does_not_stop_the_run():
@@ -43,3 +44,10 @@ def test_a_cov_that_rests_on_one_weight_does_not_stop_the_run():
     assert lumpy.cov < even.cov < 0.05
     assert is_precise(even, Goal(0.05))
     assert not is_precise(lumpy, Goal(0.05))
+
+
+def test_intervals_hold_although_the_variance_is_infinite():
+    rng, shape, runs = np.random.default_rng(SEED), 0.65, 300
+    tallies = [tally_of(genpareto.rvs(shape, size=20_000, random_state=rng)) for _ in range(runs)]
+    held = [abs(np.log(tally.mean * (1 - shape))) < 1.96 * tally.cov for tally in tallies]
+    assert np.mean(held) > 0.95 - STANDARD_ERRORS * np.sqrt(0.95 * 0.05 / runs)

@@ -40,6 +40,10 @@ class CompiledEngine:
     def feature_names(self) -> tuple[str, ...]:
         return self.program.feature_names
 
+    @property
+    def even_features(self) -> Bools:
+        return self.program.even_features
+
     def with_substeps(self, substeps: int) -> "CompiledEngine":
         return replace(self, substeps=substeps)
 

@@ -2,8 +2,11 @@
 
 from itertools import combinations_with_replacement
 
+import numpy as np
+
+from fpa.model.arrays import Bools
 from fpa.model.model import Model
-from fpa.model.symbolic import affine, pullback, substitute
+from fpa.model.symbolic import affine, evaluate, pullback, substitute
 from fpa.spec.expression import ONE, ZERO, Expr, call, names_in, symbol
 
 MAX_DRIFTS = 6
@@ -29,6 +32,15 @@ def extra_features(model: Model) -> dict[str, Expr]:
     leading = [name for name in involved if name in model.states][: MAX_QUADRATIC * bool(nonlinear)]
     pairs = combinations_with_replacement(leading, 2)
     return found | {f"{a} * {b}": symbol(a) * symbol(b) for a, b in pairs}
+
+
+def are_even(model: Model, features: list[Expr]) -> Bools:
+    """Which features keep their sign when every state changes its own, at a trial point."""
+    names = names_in(*features)
+    trial = dict(zip(names, np.linspace(0.5, 1.5, len(names)), strict=True)) | model.constants
+    sides = {name: trial[name] * np.array([1, -1]) for name in model.states if name in trial}
+    values = (np.sign(np.broadcast_to(value, 2)) for value in evaluate(features, trial | sides))
+    return np.array([here == opposite for here, opposite in values], dtype=bool)
 
 
 def _parametric_terms(model: Model, silent: dict[str, Expr]) -> dict[str, Expr]:

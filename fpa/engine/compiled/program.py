@@ -6,12 +6,12 @@ from functools import cached_property
 from fpa.engine.compiled import workspace as ws
 from fpa.engine.compiled.binding import Binder
 from fpa.engine.compiled.codegen import program_source, row, scalar
-from fpa.engine.compiled.features import extra_features
+from fpa.engine.compiled.features import are_even, extra_features
 from fpa.engine.compiled.runge_kutta import single_stage, whole_substep
 from fpa.model.equations import PHASE
 from fpa.model.model import Model
 from fpa.model.symbolic import pullback
-from fpa.spec.expression import Expr, call, total, walk
+from fpa.spec.expression import Expr, call, symbol, total, walk
 
 LARGEST_FUSED = 100  # operations in the rates; beyond, a whole substep compiles too slowly
 
@@ -22,6 +22,7 @@ class Program:
     def __init__(self, model: Model) -> None:
         features = extra_features(model)
         self.feature_names = (*model.states, *features)
+        self.even_features = are_even(model, [*map(symbol, model.states), *features.values()])
         n = self.states = len(model.states)
         self.channels, self.limits = len(model.channels), len(model.limits)
         rows = ws.Rows()

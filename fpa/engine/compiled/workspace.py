@@ -30,7 +30,8 @@ _MODEL_FIELDS = """
 """
 _SIMULATE_FIELDS = """
     limits excess_row health_row checked last_step scales peak_row
-    levels level_values stops next_row passed_row path_row offset_row event_step event_limit event_ratio
+    levels level_values stops next_row passed_row path_row offset_row
+    event_step event_limit event_ratio
     draws random_row spare_row
     laws strengths strength_values features gains onsets component_row onset_row ratio_row shift_row
     sums_row recorded recorded_rows record

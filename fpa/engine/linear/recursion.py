@@ -76,7 +76,7 @@ class Recursion:
         return result.transpose(2, 1, 0)
 
     def white_moments(self) -> tuple[Floats, Floats]:
-        """Due to the white channels: each output's variance, and covariance with the step before."""
+        """Due to the white channels: each output's variance, and its lag-one covariance."""
         n, outputs = len(self.initial), len(self.output.constant)
         noise = n + np.flatnonzero(self.white)
         variance, lagged = np.zeros((2, self.steps + 1, outputs))

@@ -15,6 +15,7 @@ from fpa.solvers.design.failures import KnownFailures
 from fpa.solvers.design.half_spaces import HalfSpaces
 from fpa.solvers.design.mixture import Mixture, Shape
 from fpa.solvers.design.point import DesignPoint, Effort
+from fpa.solvers.design.spikes import single_pulse_points
 from fpa.solvers.design.survey import Survey, design_points
 from fpa.solvers.design.tangents import astray, tangent_planes
 from fpa.solvers.design.tuning import best_of, with_family_shares, with_offsets
@@ -59,6 +60,7 @@ class Groundwork:
         points = _spaced([point for point in survey.points if point.found])
         if survey.thinned and _has_gaps(points):
             survey = replace(survey, overlooked=(*survey.overlooked, GAPS))
+        points += single_pulse_points(problem, points)
         if survey.nearest.beta == -np.inf and problem.question.is_union:
             points = []
         mixture = _first_mixture(problem, points, survey.nearest.beta)
@@ -81,8 +83,8 @@ class Groundwork:
         beyond = problem.asking("exceedance", problem.steps) if is_rate else problem
         known, tangents = trial(mixture, FIRST_PILOT, beyond), list[DesignPoint]()
         if known is not None:
-            family = np.array([point.family for point in points] or [0])
-            mixture = with_offsets(with_family_shares(mixture, family, known), known)
+            families = np.array([point.family for point in points] or [0])
+            mixture = with_offsets(with_family_shares(mixture, families, known), known)
         ridged = 0.0
         # At one instant the search is cheap, and leaves room for another round.
         for last in (False, True) if len(problem.steps) == 1 else (True,):

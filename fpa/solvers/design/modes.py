@@ -82,7 +82,7 @@ def _first_starts(
     return starts
 
 
-def _skewed(problem: Problem) -> Bools:
+def skewed_variables(problem: Problem) -> Bools:
     """The variables of which one alone may cause a failure: those of non-Gaussian pulses."""
     marked = np.zeros(problem.dimension, dtype=bool)
     for source, span in zip(problem.model.sources, problem.model.spans, strict=True):
@@ -93,7 +93,7 @@ def _skewed(problem: Problem) -> Bools:
 def _spikes(problem: Problem, influence: Floats) -> list[Floats]:
     """One large pulse of either sign, as late as it can be; and each parameter at an extreme."""
     chosen = []
-    pulses = np.where(_skewed(problem), influence, 0.0)
+    pulses = np.where(skewed_variables(problem), influence, 0.0)
     for sign in (1, -1):
         if (strongest := (sign * pulses).max(initial=0)) > 0:
             chosen.append((np.flatnonzero(sign * pulses >= strongest * (1 - 1e-9))[-1], sign))
@@ -116,7 +116,7 @@ def _relatives(problem: Problem, point: DesignPoint, influence: Floats) -> list[
     count = len(problem.model.parameters)
     reversed_load = np.concatenate([point.u[:count], -point.u[count:]])
     relatives = [reversed_load, -point.u] if count else [reversed_load]
-    skewed = _skewed(problem)
+    skewed = skewed_variables(problem)
     spike = int(np.where(skewed, point.alpha**2, 0.0).argmax())
     if skewed[spike] and point.alpha[spike] ** 2 > SPIKY:
         strength = np.where(skewed, np.abs(influence), 0.0)

@@ -49,9 +49,11 @@ def learn(
             (peaks * scales)[:, group].max(axis=1),
             watched,
             floor,
-            guess=twin.law.mirrored() if twin else None,
+            guess=twin.law.mirrored(engine.even_features) if twin else None,
         )
-        mirrored = [each.mirrored() for each in trails[twin.limits]] if twin else []
+        mirrored = (
+            [each.mirrored(engine.even_features) for each in trails[twin.limits]] if twin else []
+        )
         trails[group] = _spaced([*mirrored, *climber.trail[bool(twin) :]])
         if law is not None:
             learned.append(Learned(law, probability, group))

@@ -7,7 +7,7 @@ import numpy as np
 
 from fpa.engine.base import SAFE
 from fpa.engine.steering import Passages, Starts, Steering, Streaming
-from fpa.model.arrays import Floats
+from fpa.model.arrays import Bools, Floats
 
 
 @dataclass(frozen=True)
@@ -18,11 +18,9 @@ class Law:
     onsets: Floats  # the probability that steering begins at each step
     shift: Floats  # of the random parameters' standard normals
 
-    def mirrored(self) -> "Law":
+    def mirrored(self, even_features: Bools) -> "Law":
         """The law for the opposite barrier, if the system is symmetric."""
-        gains = self.gains.copy()
-        gains[..., -1] *= -1
-        return replace(self, gains=gains)
+        return replace(self, gains=self.gains * np.where([*even_features, True], -1, 1))
 
 
 @dataclass(frozen=True)

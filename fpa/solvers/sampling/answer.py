@@ -127,9 +127,10 @@ def _remarks(tally: Tally, problem: Problem) -> list[str]:
 
 
 def _divergence(tally: Tally) -> str:
+    share = f"{100 * tally.diverged_share:.3g}%" if tally.diverged_share > 1e-4 else "under 0.01%"
     return (
         f"Paths that diverged (blew up or turned NaN) before they failed make up "
-        f"{100 * tally.diverged_share:.3g}% of the estimate; they are counted as failures. "
+        f"{share} of the estimate; they are counted as failures. "
         "Check the equations, add a barrier on the side where they escape, or raise "
         "`time.substeps`."
     )

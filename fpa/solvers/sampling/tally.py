@@ -2,11 +2,13 @@
 
 import math
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
 from fpa.model.arrays import Floats
 from fpa.solvers.sampling.batch import WITNESSES, Batch, Failures, Witness
+from fpa.solvers.sampling.tail import Tail
 
 LARGEST_KEPT = 1000
 POWERS = np.arange(1, 5)
@@ -78,7 +80,16 @@ class Tally:
             return math.inf
         n = self.samples
         spread = max(n * self.powers[1] / self.powers[0] ** 2 - 1, 0.0)
-        return max(math.sqrt(spread / (n - 1)), 1 / n)
+        return math.hypot(max(math.sqrt(spread / (n - 1)), 1 / n), self.unseen_share)
+
+    @cached_property
+    def tail(self) -> Tail | None:
+        return Tail.of(self.largest, self.hits)
+
+    @property
+    def unseen_share(self) -> float:
+        """Of the estimate: the allowance for a heavy tail, which `cov` includes."""
+        return float(self.tail.unseen / self.unit / self.powers[0]) if self.tail else 0.0
 
     @property
     def cov_uncertainty(self) -> float:
