@@ -24,6 +24,8 @@ from fpa.solvers.sampling.streamed import (
     largest_streamed,
     streamed_batch,
     streamed_levels,
+    watched_steps,
+    worth,
 )
 
 PLAIN_SHARE = 0.05
@@ -50,7 +52,7 @@ class Feedback(Sampler):
     ) -> list[Batch]:
         """From the same paths, a batch for each ascending level of the largest excess * scale."""
         starts, passages, weights = self._paths(
-            problem, rng, count, Watch(problem.steps, scales, levels)
+            problem, rng, count, Watch(watched_steps(problem), scales, levels)
         )
         return streamed_levels(problem, starts, passages, weights, self.mixture.steering)
 
@@ -61,7 +63,7 @@ class Feedback(Sampler):
         problem.meter.charge(count)
         starts = self.mixture.starts(problem.streaming, rng, count)
         passages = problem.streaming.stream(starts, watch, self.mixture.steering)
-        return starts, passages, self.mixture.weights(starts, passages)
+        return starts, passages, self.mixture.weights(starts, passages) * worth(problem, passages)
 
     def largest_batch(self, problem: Problem) -> int:
         return largest_streamed(problem) or super().largest_batch(problem)
@@ -120,9 +122,9 @@ METHOD = Method(
     summary="steers white noise by a learned feedback law; for rare nonlinear failures",
     prepare=prepare,
     solve=_solve,
-    analyses=("first_passage", "exceedance"),
+    analyses=("first_passage", "exceedance", "crossing_rate"),
     needs=(
         Need("equations of motion and a white-noise input", _has_white_noise),
-        Need("one time, not several, for an exceedance", lambda p: p.question.is_union),
+        Need("one time, not several", lambda problem: not problem.question.along_time),
     ),
 )

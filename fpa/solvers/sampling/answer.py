@@ -63,15 +63,17 @@ def answer_of(sampler: Sampler, problem: Problem, progress: Progress, goal: Goal
 
 
 def interval(tally: Tally, counted: bool) -> tuple[float, float]:
-    """Clopper-Pearson for a count; otherwise symmetric in the logarithm, as weights skew right."""
+    """Clopper-Pearson for a count; otherwise normal in the logarithm, as weights skew right."""
     if counted:
         from scipy.special import betaincinv
 
         hits, misses = tally.hits, tally.samples - tally.hits
         high = betaincinv(hits + 1, misses, 0.975) if misses else 1.0
         return float(betaincinv(hits, misses + 1, 0.025)) * tally.unit, float(high) * tally.unit
-    factor = math.exp(Z95 * min(tally.cov, 10.0))
-    return tally.mean / factor, tally.mean * factor
+    reach = Z95 * min(tally.cov, 10.0)
+    # A sample short of large weights underrates both its mean and its c.o.v.
+    upward = reach * (1 + 2 * tally.cov_uncertainty)
+    return tally.mean / math.exp(reach), tally.mean * math.exp(upward)
 
 
 def _nothing_seen(base: Answer, sampler: Sampler, problem: Problem) -> Answer:

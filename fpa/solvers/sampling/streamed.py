@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from fpa.engine.base import DIVERGED, SAFE
+from fpa.engine.base import DIVERGED
 from fpa.engine.steering import Passages, Starts, Steering, Watch
-from fpa.model.arrays import Floats
+from fpa.model.arrays import Floats, Ints
 from fpa.problem import Problem
 from fpa.solvers.sampling.batch import Batch, Witness
 
@@ -22,7 +22,21 @@ def largest_streamed(problem: Problem) -> int | None:
 
 
 def failure_watch(problem: Problem) -> Watch:
-    return Watch(problem.steps, np.ones(problem.limits), np.zeros(1))
+    return Watch(watched_steps(problem), np.ones(problem.limits), np.zeros(1))
+
+
+def watched_steps(problem: Problem) -> Ints:
+    """A crossing is a first passage at the second of two steps."""
+    is_rate = problem.question.kind == "crossing_rate"
+    return problem.steps[0] + np.array([-1, 0]) if is_rate else problem.steps
+
+
+def worth(problem: Problem, passages: Passages) -> Floats:
+    """What each passage counts for, before its weight."""
+    if problem.question.kind != "crossing_rate":
+        return np.ones(passages.step.shape)
+    crossed = (passages.step == problem.steps[0]) | (passages.limit == DIVERGED)
+    return np.where(crossed, 1 / problem.grid.dt, 0.0)
 
 
 def streamed_levels(
@@ -48,7 +62,7 @@ def streamed_batch(
     """The kernel keeps no noise, so a few failing paths are repeated to serve as witnesses."""
     step, limit = passages.step[:, -1], passages.limit[:, -1]
     batch = Batch.of_paths(weight, step, limit)
-    shown = np.flatnonzero((step != SAFE) & (limit != DIVERGED))[:RETRACED]
+    shown = np.flatnonzero((batch.values > 0) & (limit != DIVERGED))[:RETRACED]
     engine = problem.streaming
     if engine is None or not len(shown):
         return batch
