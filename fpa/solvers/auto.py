@@ -108,7 +108,10 @@ class _Contest:
             self.findings.append(f"{method.name} could not be set up")
             return
         tried = pilot(
-            sampler, self.problem, self.context, SUBSET_PILOT if is_subset else max(512, int(WEIGHTED_PILOT / sampler.cost()))
+            sampler,
+            self.problem,
+            self.context,
+            SUBSET_PILOT if is_subset else max(512, int(WEIGHTED_PILOT / sampler.cost())),
         )
         if not is_subset and math.isfinite(tried.cost) and self._falls_short(tried):
             self.findings.append(f"{method.name} misses failures that other pilots found")

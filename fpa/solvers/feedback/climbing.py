@@ -16,6 +16,7 @@ from fpa.problem import Problem
 from fpa.solvers.context import Context
 from fpa.solvers.feedback.fitting import Elite, Evidence, even_onsets
 from fpa.solvers.feedback.mixture import Law, Mixture
+from fpa.solvers.sampling.streamed import watched_steps, worth
 
 FIRST_FRACTION = 0.2  # of unsteered paths that pass the first level
 STRENGTHS = {1.25: 0.2, 1.0: 0.4, 0.7: 0.25, 0.4: 0.15}
@@ -24,8 +25,9 @@ ENOUGH_TO_RISE = 0.04  # effective paths, as a fraction of a round
 ENOUGH = 0.35  # the same, pooled over the rounds, to stop at the barrier
 MEMORY = 0.7  # the weight of earlier rounds at the same level
 FADING = 0.3  # the power of the fall in probability that lowers it
-MIN_FINAL_ROUNDS, MAX_FINAL_ROUNDS = 3, 8
+MIN_FINAL_ROUNDS, MAX_FINAL_ROUNDS = 3, 12
 MINOR = 500  # a probability within this factor of the floor is not worth refining
+MIN_CROSSINGS = 4
 MAX_ROUNDS = 40
 ITERATIONS = 2  # of expectation and maximisation in each round
 PATIENCE = 8  # rounds without a higher level
@@ -108,11 +110,15 @@ class Climber:
         starts = mixture.starts(self.engine, rng, self.size)
         self.problem.meter.charge(len(starts))
         levels = np.unique(np.append(level * (1 - RUNGS), level))
-        watch = Watch(self.problem.steps, scales, levels)
-        weights = mixture.weights(starts, self.engine.stream(starts, watch, mixture.steering)).T
+        watch = Watch(watched_steps(self.problem), scales, levels)
+        passages = self.engine.stream(starts, watch, mixture.steering)
+        weights = mixture.weights(starts, passages).T
         effective = np.array([_effective(weight) for weight in weights])
         fit = np.flatnonzero(effective >= min(ENOUGH_TO_RISE * self.size, effective.max() / 2))[-1]
         passed = np.flatnonzero(weights[fit])
+        crossed = passed[worth(self.problem, passages)[passed, fit] > 0]
+        if levels[fit] == 0 and len(crossed) >= MIN_CROSSINGS:
+            passed = crossed  # for a rate, paths that were already beyond count for nothing
         weight = weights[fit, passed]
         return Rung(mixture, starts.take(passed), levels[fit], weight, weight.sum() / self.size)
 
@@ -124,7 +130,7 @@ class Climber:
         kept, weight = _thinned(_tempered(rung.weight), max(32, min(room, self.size // 3)))
         starts = rung.starts.take(kept)
         self.problem.meter.charge(len(starts))
-        watch = Watch(self.problem.steps, scales, np.array([rung.level]))
+        watch = Watch(watched_steps(self.problem), scales, np.array([rung.level]))
         passages, drives, features = self.engine.retrace(starts, watch, rung.mixture.steering)
         end = np.where(passages.step[:, 0] == SAFE, 0, passages.step[:, 0])
         white = self.engine.white_channels
@@ -132,7 +138,7 @@ class Climber:
         elite = Elite.of(drives[:, white], features, end, weight, parameters)
         for _ in range(ITERATIONS):
             evidence = Evidence.of(elite, law, white).pooled(earlier, relevance)
-            law = evidence.law(law, white, len(self.problem.model.states), self.horizon)
+            law = evidence.law(law, white, len(self.problem.model.states), self.problem.steps)
         return law, evidence
 
 

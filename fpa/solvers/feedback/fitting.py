@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from fpa.engine.steering import MAX_SHIFT
 from fpa.model.arrays import Bools, Floats, Ints
 from fpa.solvers.feedback.mixture import Law
-from fpa.solvers.feedback.regression import regress
+from fpa.solvers.feedback.regression import countdown_modes, regress, spread_modes
 
 SIZED_ON = 32  # paths
 EVEN_SHARE = 0.15  # of the onsets, spread over all steps so that no time goes unsampled
@@ -93,12 +93,17 @@ class Evidence:
             1 / (own**2 / self.effective + (1 - own) ** 2 / earlier.effective),
         )
 
-    def law(self, previous: Law, white: Bools, states: int, horizon: int) -> Law:
-        """`horizon` is the last checked step: no onset is of use from there on."""
+    def law(self, previous: Law, white: Bools, states: int, checked: Ints) -> Law:
         if not self.onsets.sum() > 0:
             return replace(previous, shift=self._parameter_shift())
-        gains = np.zeros_like(previous.gains)
-        gains[:, white] = regress(self.gram, self.moment, states, self.effective)
+        gains, horizon = np.zeros_like(previous.gains), max(int(checked[-1]), 1)
+        is_instant = len(checked) == 1
+        modes = (
+            countdown_modes(len(gains), horizon)
+            if is_instant
+            else spread_modes(self.gram[:, -1, -1])
+        )
+        gains[:, white] = regress(self.gram, self.moment, modes, states, self.effective)
         onsets = np.pad(_smoothed(self.onsets[:horizon]), (0, len(gains) - horizon))
         return Law(gains, onsets, self._parameter_shift())
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from fpa.model.arrays import Floats
 
-TIME_MODES = 5
+TIME_MODES, COUNTDOWN_MODES = 5, 8
 GROUP = 6  # principal components of the features that are shrunk together
 WINDOW, BAND, CLEAR_SIGNAL = 48, 4, 5.0
 SIGNIFICANT = 1.0  # standard deviations above pure noise, for every block but the first
@@ -18,33 +18,42 @@ FAINT = 1e-4  # of the leading component's variance
 NEGLIGIBLE = 1e-5  # of a direction's variance, once the earlier ones are taken out
 
 
-def regress(gram: Floats, moment: Floats, states: int, effective: float) -> Floats:
+def regress(gram: Floats, moment: Floats, modes: Floats, states: int, effective: float) -> Floats:
     """Gains (steps, channels, features) from each step's weighted sums of phi phi' and phi Z'.
 
     The features are the states, further functions of them, and 1.
     """
     steps, features, channels = moment.shape
-    modes = _time_modes(gram[:, -1, -1])
+    count = modes.shape[1]
     pairs = (modes[:, :, None] * modes[:, None, :]).reshape(steps, -1)
-    metric = (pairs.T @ gram.reshape(steps, -1)).reshape(TIME_MODES, TIME_MODES, features, features)
-    metric = metric.transpose(0, 2, 1, 3).reshape(TIME_MODES * features, -1)
+    metric = (pairs.T @ gram.reshape(steps, -1)).reshape(count, count, features, features)
+    metric = metric.transpose(0, 2, 1, 3).reshape(count * features, -1)
     targets = np.einsum("km,kfc->cmf", modes, moment).reshape(channels, -1)
-    fits = np.array([_shrunk_fit(metric, target, states, effective) for target in targets])
-    gains: Floats = np.einsum("km,cmf->kcf", modes, fits.reshape(channels, TIME_MODES, features))
+    fits = np.array([_shrunk_fit(metric, target, count, states, effective) for target in targets])
+    gains: Floats = np.einsum("km,cmf->kcf", modes, fits.reshape(channels, count, features))
     residual = moment[:, -1] - np.einsum("kf,kcf->kc", gram[:, -1], gains)
     gains[..., -1] += _timed_push(residual, gram[:, -1, -1], effective)
     return gains
 
 
-def _time_modes(mass: Floats) -> Floats:
+def spread_modes(mass: Floats) -> Floats:
     """Cosines in a clock that runs with the data, so gains stay constant where there are none."""
     clock = (mass.cumsum() - mass / 2) / (mass.sum() or 1.0)
     return np.cos(np.pi * clock[:, None] * np.arange(TIME_MODES))
 
 
-def _shrunk_fit(metric: Floats, target: Floats, states: int, effective: float) -> Floats:
-    fit, features = _Fit(metric, target, effective), len(target) // TIME_MODES
-    modes, single = np.eye(TIME_MODES), np.eye(features)
+def countdown_modes(steps: int, instant: int) -> Floats:
+    """Cosines in the logarithm of the time left: towards one instant, gains change ever faster."""
+    clock = np.log(np.maximum(instant - np.arange(steps), 1)) / math.log(instant + 1)
+    modes: Floats = np.cos(np.pi * clock[:, None] * np.arange(COUNTDOWN_MODES))
+    return modes
+
+
+def _shrunk_fit(
+    metric: Floats, target: Floats, count: int, states: int, effective: float
+) -> Floats:
+    fit, features = _Fit(metric, target, effective), len(target) // count
+    modes, single = np.eye(count), np.eye(features)
     linear = _principal_components(metric[:features, :features], single[:, [*range(states), -1]])
     for first in range(0, linear.shape[1], GROUP):
         fit.add(_across(modes[:, :1], linear[:, first : first + GROUP]))
@@ -52,7 +61,7 @@ def _shrunk_fit(metric: Floats, target: Floats, states: int, effective: float) -
         fit.add(_across(modes[:, :1], single[:, first : first + GROUP // 2]))
     fit.add(_across(modes[:, 1:], fit.coefficients[:features, None]))  # the steady law's strength
     fit.add(_across(modes[:, 1:], single[:, -1:]))
-    for mode in range(1, TIME_MODES):
+    for mode in range(1, count):
         fit.add(_across(modes[:, mode : mode + 1], linear[:, : 2 * GROUP]))
     return fit.coefficients
 
