@@ -1,5 +1,7 @@
 """The `fpa` command. Commands import the numerical code only when they run."""
 
+import atexit
+import gc
 import os
 from importlib import import_module
 from typing import Any
@@ -13,6 +15,7 @@ from fpa.study.errors import ClusterError
 from fpa.version import __version__
 
 COMMANDS = ("init", "check", "simulate", "run", "sweep", "report", "verify", "methods", "schema")
+GC_THRESHOLD = 50_000
 
 
 class _Commands(click.Group):
@@ -30,6 +33,9 @@ class _Commands(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
         # Batches run one to a core; idle BLAS threads would only slow the start.
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+        # Imports leave many objects and no garbage. Searching them costs a tenth of a short run.
+        gc.set_threshold(GC_THRESHOLD)
+        atexit.register(gc.freeze)
         try:
             return super().invoke(ctx)
         except (InputError, ResultFileError, ClusterError) as error:

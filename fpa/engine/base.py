@@ -32,7 +32,7 @@ class Peaks:
 
     @property
     def diverged(self) -> Bools:
-        return np.logical_and(self.failed, self.limit == DIVERGED)
+        return self.failed & np.equal(self.limit, DIVERGED)
 
     @classmethod
     def of(cls, excess: Floats, steps: Ints) -> "Peaks":
@@ -42,7 +42,7 @@ class Peaks:
         unsafe: Bools = np.logical_not(worst <= 0)
         paths, first = np.arange(len(excess)), unsafe.argmax(axis=1)
         at_first = checked[paths, :, first]
-        diverged = np.isnan(at_first).any(axis=1)
+        diverged = np.asarray(np.isnan(at_first).any(axis=1))
         peak = np.where(diverged[:, None], np.inf, np.fmax.reduce(checked, axis=2))
         step = np.where(unsafe[paths, first], steps[first], SAFE)
         return cls(peak, step, np.where(diverged, DIVERGED, at_first.argmax(axis=1)))

@@ -31,7 +31,7 @@ class Grid:
 
     @property
     def times(self) -> Floats:
-        return np.arange(self.steps + 1) * self.dt
+        return np.arange(self.steps + 1, dtype=np.float64) * self.dt
 
     def interval(self, length: float) -> int:
         """A positive length of time as a whole number of steps."""

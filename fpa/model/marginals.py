@@ -125,7 +125,8 @@ class Beta:
         leading = np.exp((np.log(tail * near) + betaln(self.a, self.b)) / near)
         share = np.where(np.isnan(share) | (leading * (far + 1) < 1e-15), leading, share)
         gap = (self.upper - self.lower) * share
-        return np.where(low, self.lower + gap, self.upper - gap)
+        values: Floats = np.where(low, self.lower + gap, self.upper - gap)
+        return values
 
 
 @dataclass(frozen=True)

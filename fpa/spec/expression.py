@@ -103,15 +103,22 @@ def total(terms: Iterable[Expr]) -> Expr:
 def walk(*roots: Expr) -> Iterator[Expr]:
     """Every node once, arguments before their users."""
     seen: set[Expr] = set()
-    stack = [(root, False) for root in reversed(roots)]
-    while stack:
-        node, expanded = stack.pop()
-        if expanded:
-            yield node
-        elif node not in seen:
+    users: list[Expr] = []
+    unvisited = [iter(roots)]
+    while unvisited:
+        for node in unvisited[-1]:
+            if node in seen:
+                continue
             seen.add(node)
-            stack.append((node, True))
-            stack.extend((arg, False) for arg in reversed(node.args))
+            if node.args:
+                users.append(node)
+                unvisited.append(iter(node.args))
+                break
+            yield node
+        else:
+            unvisited.pop()
+            if users:
+                yield users.pop()
 
 
 def names_in(*roots: Expr) -> list[str]:

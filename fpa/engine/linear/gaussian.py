@@ -73,7 +73,9 @@ class GaussianForm:
     def deviation(self, u: Floats) -> Floats:
         """a . u, as (paths, limits, steps + 1)."""
         response = self._operator.deviation(self._model.drives(u) - self._mean_drives)
-        return response[:, self._output] * self._sign[:, None]
+        by_step = response.T.take(self._output, axis=1)  # the order in memory of a recursion
+        by_step *= self._sign[:, None]
+        return by_step.T
 
     @cached_property
     def _moments(self) -> tuple[Floats, Floats]:

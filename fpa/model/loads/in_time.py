@@ -119,7 +119,7 @@ def _polyline(given: spec.TimeTableSpec, scope: Scope, grid: Grid) -> Expr:
 
 def _within(sampled: Floats, times: Floats, grid: Grid) -> Floats:
     margin = ROUNDING * grid.dt
-    return ((sampled > times[0] - margin) & (sampled < times[-1] + margin)).astype(float)
+    return np.where((sampled > times[0] - margin) & (sampled < times[-1] + margin), 1.0, 0.0)
 
 
 def _time_table(given: spec.TimeTableSpec, scope: Scope, grid: Grid) -> tuple[Floats, Floats]:

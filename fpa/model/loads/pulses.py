@@ -87,7 +87,7 @@ class RenewalPulses:
             waits = self.waiting.value(u[np.ix_(running, block)])
             times[np.ix_(running, block)] = clock[running] + waits.cumsum(axis=1)
             clock = times[:, block[-1:]]
-        return np.minimum(times / self.grid.dt, self.grid.steps).astype(np.int64)
+        return np.asarray(np.minimum(times / self.grid.dt, self.grid.steps), dtype=np.int64)
 
 
 def pulse_signal(given: PulsesSpec, scope: Scope, grid: Grid) -> Signal:
@@ -130,4 +130,4 @@ def _enough(waiting: Marginal, grid: Grid) -> int:
             f"a path could hold more pulses than the limit of {MAX_PULSES:,}",
             "Shorten the run; very dense pulses act as white noise with a mean.",
         )
-    return math.floor(count) + 1
+    return int(count) + 1

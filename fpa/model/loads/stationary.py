@@ -79,7 +79,8 @@ def narrow_band_signal(given: spec.NarrowBandSpec, scope: Scope, grid: Grid) -> 
         raise InputError(
             f"there would be more than {MAX_KNOTS:,} intervals", "Lengthen them.", ("interval",)
         )
-    lags = interval * np.arange(max(1, math.ceil(grid.duration / interval - ROUNDING)) + 1)
+    intervals = max(1, math.ceil(grid.duration / interval - ROUNDING))
+    lags = interval * np.arange(intervals + 1, dtype=np.float64)
     with under("correlation_envelope"):
         correlation, at_zero = correlation_function(given.correlation_envelope, scope, grid.dt)
         if not math.isclose(at_zero, 1, rel_tol=1e-6):
@@ -141,7 +142,7 @@ def _from_autocorrelation(
     correlation, variance = correlation_function(given.autocorrelation, scope, grid.dt)
 
     def correlations(count: int) -> Floats:
-        return correlation(np.arange(count) * (grid.dt / 2))
+        return correlation(np.arange(count, dtype=np.float64) * (grid.dt / 2))
 
     return _SecondOrder(
         variance,

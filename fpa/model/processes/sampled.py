@@ -35,7 +35,7 @@ class Process(Protocol):
 
 
 def sample_times(grid: Grid) -> Floats:
-    return np.arange(2 * grid.steps + 1) * (grid.dt / 2)
+    return np.arange(2 * grid.steps + 1, dtype=np.float64) * (grid.dt / 2)
 
 
 @dataclass(frozen=True, eq=False)

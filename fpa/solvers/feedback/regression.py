@@ -26,8 +26,8 @@ def regress(gram: Floats, moment: Floats, modes: Floats, states: int, effective:
     steps, features, channels = moment.shape
     count = modes.shape[1]
     pairs = (modes[:, :, None] * modes[:, None, :]).reshape(steps, -1)
-    metric = (pairs.T @ gram.reshape(steps, -1)).reshape(count, count, features, features)
-    metric = metric.transpose(0, 2, 1, 3).reshape(count * features, -1)
+    blocks = (pairs.T @ gram.reshape(steps, -1)).reshape(count, count, features, features)
+    metric = blocks.transpose(0, 2, 1, 3).reshape(count * features, -1)
     targets = np.einsum("km,kfc->cmf", modes, moment).reshape(channels, -1)
     fits = np.array([_shrunk_fit(metric, target, count, states, effective) for target in targets])
     gains: Floats = np.einsum("km,cmf->kcf", modes, fits.reshape(channels, count, features))
@@ -39,7 +39,8 @@ def regress(gram: Floats, moment: Floats, modes: Floats, states: int, effective:
 def spread_modes(mass: Floats) -> Floats:
     """Cosines in a clock that runs with the data, so gains stay constant where there are none."""
     clock = (mass.cumsum() - mass / 2) / (mass.sum() or 1.0)
-    return np.cos(np.pi * clock[:, None] * np.arange(TIME_MODES))
+    modes: Floats = np.cos(np.pi * clock[:, None] * np.arange(TIME_MODES))
+    return modes
 
 
 def countdown_modes(steps: int, instant: int) -> Floats:
