@@ -2,7 +2,6 @@
 
 import json
 import os
-import resource
 import subprocess
 import sys
 import time
@@ -12,6 +11,8 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
+
+from benchmarks.memory import peak_megabytes
 
 Figures = dict[str, Any]
 
@@ -102,7 +103,6 @@ def _solved(problem: dict[str, Any], folder: Path, first_path_only: bool = False
         return {"seconds": time.process_time() - started}
     result = run(planned, seed=1, pool=SerialPool())
     answer = result.answer
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     return {
         "method": answer.method,
         "estimate": answer.estimate,
@@ -110,7 +110,7 @@ def _solved(problem: dict[str, Any], folder: Path, first_path_only: bool = False
         "converged": answer.converged,
         "evaluations": result.evaluations,
         "seconds": time.process_time() - started,
-        "peak_megabytes": peak / (2**20 if sys.platform == "darwin" else 2**10),
+        "peak_megabytes": peak_megabytes(),
     }
 
 

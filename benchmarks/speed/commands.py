@@ -1,12 +1,13 @@
 """Whole commands: start-up, workers, and growth with size."""
 
 import sys
+from compileall import compile_dir
 from statistics import median
 from tempfile import TemporaryDirectory
 
 import fpa
 from benchmarks import scale
-from benchmarks.speed.timing import ROOT, Row, fpa_run, process, side_by_side
+from benchmarks.speed.timing import ROOT, Row, fpa_run, megabytes, process, side_by_side
 
 IMPORTS = "import numpy, scipy.linalg, h5py, pydantic, click, yaml"
 PLAIN = ("solver.method=monte_carlo", "solver.seed=1", "time.substeps=1")
@@ -18,6 +19,7 @@ def _cold_run():
 
 
 def start_up():
+    compile_dir(ROOT / "fpa", quiet=1)  # as an install does, and as the libraries are
     commands = {
         "`fpa --help`": (lambda: process([sys.executable, "-m", "fpa", "--help"]), 0.5),
         "`fpa run` on `au-beck-oscillator`": (lambda: fpa_run("au-beck-oscillator"), 2.5),
@@ -34,9 +36,9 @@ def start_up():
 
 
 def two_workers():
-    settings = (*PLAIN, "solver.samples=2e6")
+    settings = (*PLAIN, "solver.samples=1e6")
     times = {1: [], 2: []}
-    for _ in range(3):
+    for _ in range(7):
         for workers, record in times.items():
             run = fpa_run("bucher-macke-hysteretic", *settings, workers=workers)
             record.append(run.answer["seconds"])
@@ -74,7 +76,7 @@ def growth():
             13,
             False,
         )
-        little, much = (run.megabytes for run in runs[0])
+        little, much = (megabytes(*base, size) for size in sizes)
         bound = 1.1 if name == "samples" else 10
         yield Row(
             f"Ten times the {name}: memory",

@@ -2,6 +2,7 @@
 
 import math
 import time
+from functools import partial
 from statistics import median
 
 import numpy as np
@@ -9,7 +10,7 @@ import openturns as ot
 
 import fpa
 from benchmarks.speed import models
-from benchmarks.speed.timing import ROOT, Row, fpa_run
+from benchmarks.speed.timing import ROOT, Row, fpa_run, side_by_side
 
 SEEDS = 12
 PER_LEVEL = 1000
@@ -19,6 +20,11 @@ CASES = {
     "hysteretic-rare": (models.hysteretic_rare, 500, 100),
     "koo-two-storey": (models.koo_two_storey, 560, 100),
     "au-beck-oscillator": (models.au_beck_oscillator, 300, 100),
+}
+WITHOUT_PARAMETERS = {
+    "parameters": {},
+    "system.states.v": "w - 0.2*pi*v - (2*pi)^2*(x + x^3)",
+    "failure.threshold": "3*sqrt(5)/(2*pi)",
 }
 
 
@@ -43,7 +49,7 @@ def _true_error(estimates, reference):
 
 
 def to_five_percent():
-    """Time grows as the inverse square of the error. Ours is never scaled down."""
+    """Time grows as the inverse variance of the estimate's logarithm. Ours is never scaled down."""
     for name, (model, dimension, target) in CASES.items():
         reference = fpa.load(ROOT / "configs" / f"{name}.yaml").spec.expect.estimate.value
         fpa_run(name)
@@ -52,7 +58,7 @@ def to_five_percent():
         our_time = median(run.cpu for run in ours) * max(1, (our_error / TARGET) ** 2)
         estimates, times = zip(*(_subset(model, dimension, s) for s in range(SEEDS)), strict=True)
         error = _true_error(estimates, reference)
-        their_time = median(times) * (error / TARGET) ** 2
+        their_time = median(times) * math.log1p(error**2) / math.log1p(TARGET**2)
         yield Row(
             f"`{name}` to 5%, CPU time, against OpenTURNS subset simulation",
             f"{our_time:.2f} s (error {our_error:.1%})",
@@ -64,20 +70,25 @@ def to_five_percent():
 
 
 def design_point():
-    document = fpa.load(ROOT / "configs" / "koo-duffing-form.yaml")
-    ours = [fpa.run(document, workers=1) for _ in range(8)][1:]
-    our_time = median(result.seconds for result in ours)
+    """With named parameters fpa also differentiates beta by each, which OpenTURNS does not."""
+    path = ROOT / "configs" / "koo-duffing-form.yaml"
+    documents = {
+        "A design point in 400 variables": fpa.load(path, WITHOUT_PARAMETERS),
+        "The same with three parameter sensitivities, fpa's default": fpa.load(path),
+    }
     theirs = [_form(solver) for solver in (ot.AbdoRackwitz(), ot.NLopt("LD_SLSQP"))]
     found = [(seconds, beta) for seconds, beta in theirs if abs(beta - 3.768) < 0.05]
     seconds, beta = min(found or theirs)
-    yield Row(
-        "A design point in 400 variables, against OpenTURNS FORM",
-        f"{our_time * 1e3:.0f} ms (beta {ours[0].answer.beta:.3f})",
-        f"{seconds:.1f} s (beta {beta:.3f}{'' if found else ', not converged'})",
-        seconds / our_time,
-        100,
-        at_least=True,
-    )
+    for work, document in documents.items():
+        (ours,) = side_by_side(partial(fpa.run, document, workers=1))
+        yield Row(
+            f"{work}, against OpenTURNS FORM",
+            f"{ours * 1e3:.0f} ms (beta {fpa.run(document).answer.beta:.3f})",
+            f"{seconds:.1f} s (beta {beta:.3f}{'' if found else ', not converged'})",
+            seconds / ours,
+            100,
+            at_least=True,
+        )
 
 
 def _form(solver):

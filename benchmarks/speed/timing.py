@@ -37,7 +37,6 @@ class Row:
 class Process:
     wall: float
     cpu: float
-    megabytes: float
     output: str
 
     @property
@@ -61,14 +60,20 @@ def process(command: Sequence[str], **environment: str) -> Process:
     if child.returncode:
         raise subprocess.CalledProcessError(child.returncode, command, output)
     cpu = usage.ru_utime + usage.ru_stime
-    return Process(time.perf_counter() - started, cpu, usage.ru_maxrss / 1024, output)
+    return Process(time.perf_counter() - started, cpu, output)
 
 
-def fpa_run(config: str, *settings: str, workers: int | None = None, **environment: str) -> Process:
+def fpa_run(
+    config: str, *settings: str, workers: int | None = None, module: str = "fpa", **environment: str
+) -> Process:
     with TemporaryDirectory() as folder:
-        command = [sys.executable, "-m", "fpa", "run", f"configs/{config}.yaml", "--json"]
+        command = [sys.executable, "-m", module, "run", f"configs/{config}.yaml", "--json"]
         command += ["-o", f"{folder}/run.h5", *(f"--set={setting}" for setting in settings)]
         return process(command + [f"--workers={workers}"] * bool(workers), **environment)
+
+
+def megabytes(config: str, *settings: str) -> float:
+    return float(fpa_run(config, *settings, workers=1, module="benchmarks.memory").output)
 
 
 def side_by_side(*functions: Callable[[], object], repeats: int = 7) -> list[float]:

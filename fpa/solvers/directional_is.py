@@ -62,7 +62,7 @@ def _crossings(problem: Problem, u: Floats) -> tuple[Ints, Ints, Ints, Floats]:
     closeness /= np.where(margin > 0, margin, np.inf)
     nearest = closeness.max(axis=(1, 2)) ** -2.0
     negligible = negligible_distance(nearest, n)
-    counts = closeness.T > negligible**-0.5  # transposed, it is contiguous and quick to search
+    counts = negligible**-0.5 < closeness.T  # transposed, it is contiguous and quick to search
     step, limit, sample = np.unravel_index(np.flatnonzero(counts), counts.shape)
     return sample, limit, step, chdtrc(n, closeness[sample, limit, step] ** -2.0)
 
