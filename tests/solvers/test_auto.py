@@ -90,3 +90,9 @@ def test_it_moves_on_when_the_weights_turn_out_unhealthy(monkeypatch):
     answer = solved("bucher-macke-hysteretic", target_cov=0.1).answer
     assert any(note.startswith("auto gave up on") for note in answer.notes)
     assert_agrees(answer, 7.43e-4, 0.019)
+
+
+def test_a_budget_spent_before_any_pilot_still_names_a_real_method():
+    answer = solved("duffing-rare", max_evaluations=5).answer
+    assert (answer.method, answer.estimate, answer.converged) == ("monte_carlo", None, False)
+    assert "max_evaluations" in answer.warnings[0]

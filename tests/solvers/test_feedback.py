@@ -108,3 +108,9 @@ def test_a_law_is_learned_for_a_building_with_many_states():
     result = solved(building, method="feedback_is", max_evaluations=100_000)
     assert_agrees(result.answer, check.estimate, check.cov)
     assert result.answer.estimate < 1e-4
+
+
+def test_a_crossing_rate_agrees_with_brute_force():
+    answer = solved("koo-bouc-wen-rate", method="feedback_is").answer
+    assert answer.quantity != "probability"
+    assert_agrees(answer, 8.62e-3, 0.01)
