@@ -89,15 +89,10 @@ def growth():
 
 
 def threshold_sweeps():
-    ranges = {
-        "au-beck-oscillator": (1.67, 2.78),
-        "duffing-rare": (2, 2.6),
-        "koo-two-storey": (1.5, 4.329),
-    }
-    for name, (low, high) in ranges.items():
+    factors = [0.6 + 0.4 * i / 19 for i in range(20)]
+    for name in ("au-beck-oscillator", "au-beck-frame-drift", "duffing-rare", "koo-two-storey"):
         document = fpa.load(ROOT / "configs" / f"{name}.yaml", {"solver.seed": 1})
-        values = [low + (high - low) * i / 19 for i in range(20)]
-        sweep = fpa.sweep_thresholds(document, values, workers=1).evaluations
+        sweep = fpa.sweep_thresholds(document, factors=factors, workers=1).evaluations
         single = fpa.run(document, workers=1).evaluations
         work = f"20 thresholds of `{name}`, evaluations against one run"
         yield Row(work, f"{sweep:,}", f"{single:,}", sweep / single, 5, at_least=False)
