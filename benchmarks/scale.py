@@ -78,7 +78,7 @@ def _solve_hysteretic_building(folder: Path) -> Figures:
         "excitation": _earthquake(0.005, strong_until=12),
         "time": {"duration": 20, "dt": 0.02},
         "failure": {"output": "drift_ratios", "threshold": 0.009, "side": "both"},
-        "solver": {"method": "subset", "target_cov": 0.2, "max_evaluations": 150_000},
+        "solver": {"target_cov": 0.1},
     }
     cold, warm = _solved(problem, folder, first_path_only=True), _solved(problem, folder)
     return warm | {"compile_seconds": cold["seconds"]}

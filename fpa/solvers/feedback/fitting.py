@@ -62,6 +62,7 @@ class Evidence:
 
     gram: Floats  # (steps, features + 1, features + 1), over the steps that were steered
     moment: Floats  # (steps, features + 1, white channels)
+    scatter: Floats  # (steps,): the sum of squared weights, and so the variance of a plain mean
     onsets: Floats
     parameters: Floats
     effective: float
@@ -76,6 +77,7 @@ class Evidence:
         return cls(
             np.pad((weighted @ elite.features) * np.outer(sizes, sizes), later),
             np.pad((weighted @ elite.noise) * sizes[:, None], later),
+            np.pad(np.square(weighted[:, -1], dtype=float).sum(axis=1), later[0]),
             np.pad(posterior.sum(axis=1, dtype=float), later[0]),
             elite.weight @ elite.parameters,
             elite.effective,
@@ -88,6 +90,7 @@ class Evidence:
         return Evidence(
             own * self.gram + (1 - own) * earlier.gram,
             own * self.moment + (1 - own) * earlier.moment,
+            own**2 * self.scatter + (1 - own) ** 2 * earlier.scatter,
             own * self.onsets + (1 - own) * earlier.onsets,
             own * self.parameters + (1 - own) * earlier.parameters,
             1 / (own**2 / self.effective + (1 - own) ** 2 / earlier.effective),
@@ -103,7 +106,9 @@ class Evidence:
             if is_instant
             else spread_modes(self.gram[:, -1, -1])
         )
-        gains[:, white] = regress(self.gram, self.moment, modes, states, self.effective)
+        gains[:, white] = regress(
+            self.gram, self.moment, self.scatter, modes, states, self.effective
+        )
         onsets = np.pad(_smoothed(self.onsets[:horizon]), (0, len(gains) - horizon))
         return Law(gains, onsets, self._parameter_shift())
 

@@ -18,10 +18,13 @@ FAINT = 1e-4  # of the leading component's variance
 NEGLIGIBLE = 1e-5  # of a direction's variance, once the earlier ones are taken out
 
 
-def regress(gram: Floats, moment: Floats, modes: Floats, states: int, effective: float) -> Floats:
+def regress(
+    gram: Floats, moment: Floats, scatter: Floats, modes: Floats, states: int, effective: float
+) -> Floats:
     """Gains (steps, channels, features) from each step's weighted sums of phi phi' and phi Z'.
 
-    The features are the states, further functions of them, and 1.
+    The features are the states, further functions of them, and 1. `scatter` is each step's sum of
+    squared weights.
     """
     steps, features, channels = moment.shape
     count = modes.shape[1]
@@ -32,7 +35,7 @@ def regress(gram: Floats, moment: Floats, modes: Floats, states: int, effective:
     fits = np.array([_shrunk_fit(metric, target, count, states, effective) for target in targets])
     gains: Floats = np.einsum("km,cmf->kcf", modes, fits.reshape(channels, count, features))
     residual = moment[:, -1] - np.einsum("kf,kcf->kc", gram[:, -1], gains)
-    gains[..., -1] += _timed_push(residual, gram[:, -1, -1], effective)
+    gains[..., -1] += _timed_push(residual, gram[:, -1, -1], scatter, effective)
     return gains
 
 
@@ -81,10 +84,11 @@ def _principal_components(metric: Floats, directions: Floats) -> Floats:
     return components
 
 
-def _timed_push(residual: Floats, mass: Floats, effective: float) -> Floats:
+def _timed_push(residual: Floats, mass: Floats, scatter: Floats, effective: float) -> Floats:
     """What the paths share at fixed times, as when failure is checked at one instant.
 
-    Windows are counted back from the end, and only bands far above the noise are kept.
+    Windows are counted back from the end, and only bands far above the noise are kept. The
+    noise is judged in each window: one heavy path can be all the data there, and is no pattern.
     """
     steps, root = len(mass), np.sqrt(mass + 1e-3 * mass.max() + 1e-300)[:, None]
     padded = np.pad(residual / root, ((-steps % WINDOW, 0), (0, 0)))
@@ -92,7 +96,9 @@ def _timed_push(residual: Floats, mass: Floats, effective: float) -> Floats:
     cosines /= np.linalg.norm(cosines, axis=1, keepdims=True)
     spectrum = cosines @ padded.reshape(-1, WINDOW, residual.shape[1])
     bands = spectrum.reshape(len(spectrum), -1, BAND, residual.shape[1])
-    signal = effective * (bands**2).mean(axis=2, keepdims=True)
+    local = np.pad(scatter / root[:, 0] ** 2, (-steps % WINDOW, 0)).reshape(-1, WINDOW)
+    noise = np.maximum(local.mean(axis=1), 1 / effective)
+    signal = (bands**2).mean(axis=2, keepdims=True) / noise[:, None, None, None]
     bands = bands * np.where(signal > CLEAR_SIGNAL, 1 - 1 / np.maximum(signal, 1), 0.0)
     push: Floats = (cosines.T @ bands.reshape(spectrum.shape)).reshape(padded.shape)[-steps:] / root
     return push
