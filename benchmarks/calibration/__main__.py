@@ -26,10 +26,12 @@ def auto(pool: Executor, seeds: int):
         "Converged",
         "Bias",
         "Evaluations: median, most",
+        "Within the target",
     ]
     for case in map(Case, (*cases.PUBLISHED, *cases.OWN)):
         verdict = Verdict(trials(pool, case, seeds), *case.reference)
         work = [run.evaluations for run in verdict.trials]
+        target = cases.TIGHTER_TARGETS.get(case.name, cases.TARGET_EVALUATIONS)
         yield [
             case.name,
             f"{verdict.reference:.3g}",
@@ -38,6 +40,7 @@ def auto(pool: Executor, seeds: int):
             f"{verdict.converged:.1%}",
             "{:+.1%} ± {:.1%}".format(*verdict.bias),
             f"{median(work):,.0f}, {max(work):,}",
+            f"{sum(spent <= target for spent in work) / len(work):.1%}",
         ]
 
 

@@ -26,6 +26,8 @@ OWN = (
     "snap-through",
     "uncertain-capacity",
 )
+TARGET_EVALUATIONS = 100_000
+TIGHTER_TARGETS = {"duffing-rare": 40_000, "hysteretic-rare": 40_000}
 BRUTE_FORCE = {"solver.method": "monte_carlo", "solver.samples": 3e7, "time.substeps": 2}
 
 NAMED = (

@@ -30,6 +30,7 @@ from fpa.solvers.sampling.streamed import (
 
 PLAIN_SHARE = 0.05
 EVEN_SHARE = 0.2  # spread over the laws alike, in case a probability was misjudged
+WITH_HEDGE = np.array([0.8, 0.2])
 # Paths that fail with less of a push than the law gives carry the largest weights.
 STRENGTHS = {1.0: 0.75, 0.7: 0.25}
 
@@ -96,7 +97,10 @@ def prepare(problem: Problem, context: Context) -> Feedback:
     learned, stalled, spare = learn(problem, context.within("learning"))
     probability = np.array([known.probability for known in learned]) + 1e-300
     shares = (1 - EVEN_SHARE) * probability / probability.sum() + EVEN_SHARE / len(learned)
-    mixture = Mixture(tuple(known.law for known in learned), (1 - PLAIN_SHARE) * shares, STRENGTHS)
+    laws = tuple(law for known in learned for law in known.laws)
+    splits = (WITH_HEDGE if len(known.laws) > 1 else np.ones(1) for known in learned)
+    shares = np.concatenate([share * split for share, split in zip(shares, splits, strict=True)])
+    mixture = Mixture(laws, (1 - PLAIN_SHARE) * shares, STRENGTHS)
     model = problem.model
     names = (model.criteria[model.limits[i].criterion].name for group in stalled for i in group)
     return Feedback(mixture, tuple(dict.fromkeys(names)), tuple(spare))

@@ -1,15 +1,19 @@
 """Feedback sampling: unbiased for any law, and right on systems of many kinds."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy.stats import norm
 from support import SEED, STANDARD_ERRORS, assert_agrees, problem_of, solved
 
 from benchmarks.calibration.trials import Case
-from fpa.solvers.feedback.fitting import even_onsets
+from fpa.solvers.feedback.fitting import Elite, Evidence, even_onsets
 from fpa.solvers.feedback.mixture import Law, Mixture
 from fpa.solvers.sampling.streamed import failure_watch
 from fpa.study.plan import plan
+
+WHITE = np.array([True])
 
 
 def arbitrary_mixture(problem, rng):
@@ -114,3 +118,37 @@ def test_a_crossing_rate_agrees_with_brute_force():
     answer = solved("koo-bouc-wen-rate", method="feedback_is").answer
     assert answer.quantity != "probability"
     assert_agrees(answer, 8.62e-3, 0.01)
+
+
+def evidence_of(noise, end):
+    """From equally weighted paths with one constant state, all steered from the start."""
+    paths, steps = noise.shape
+    alive = np.arange(steps) < end[:, None]
+    onsets = np.eye(steps)[0]
+    law = Law(np.zeros((steps, 1, 2)), onsets, np.zeros(0))
+    elite = Elite.of(
+        (noise * alive)[:, None], 1.0 * alive[:, None], end, np.ones(paths), np.zeros((paths, 0))
+    )
+    return Evidence.of(elite, law, WHITE), law
+
+
+@pytest.mark.parametrize("is_shared", [False, True])
+def test_a_timed_push_is_learned_from_many_paths_and_not_from_one(is_shared):
+    rng, steps = np.random.default_rng(SEED), 480
+    wave = np.sin(np.arange(steps) * np.pi / 4) * (np.arange(steps) >= steps - 48)
+    noise = rng.normal(size=(200, steps)) + is_shared * wave
+    end = np.full(200, steps) if is_shared else np.array([steps, *[steps // 2] * 199])
+    evidence, law = evidence_of(noise, end)
+    heavy = replace(evidence, effective=2000.0)  # as when pooled with rounds that ended early
+    push = heavy.law(law, WHITE, 1, np.arange(steps + 1)).gains.sum(axis=2)[-48:, 0]
+    assert np.std(push - is_shared * wave[-48:]) < 0.15
+
+
+def test_a_law_that_fades_early_gets_a_hedge_that_does_not():
+    evidence, law = evidence_of(np.zeros((10, 100)), np.full(10, 100))
+    steady = replace(law, gains=np.ones((100, 1, 2)))
+    faded = replace(law, gains=steady.gains * (np.arange(100) >= 20)[:, None, None])
+    (hedge,) = evidence.hedges(faded)
+    assert evidence.hedges(steady) == ()
+    np.testing.assert_allclose(hedge.gains[:20], 0.8)
+    np.testing.assert_allclose(hedge.gains[20:], 1.0)

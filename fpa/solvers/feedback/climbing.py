@@ -64,8 +64,8 @@ class Climber:
 
     def climb(
         self, survey: Starts, peak: Floats, scales: Floats, floor: float, guess: Law | None
-    ) -> tuple[Law | None, float]:
-        """The law and its probability; or None, and the probability of the last level reached.
+    ) -> tuple[tuple[Law, ...], float]:
+        """The law, then any hedge, and their probability; or none, and that of the last level.
 
         `peak` belongs to the unsteered `survey`. Climbing ends early below the `floor`.
         """
@@ -73,7 +73,7 @@ class Climber:
         level = min(0.0, float(np.quantile(peak, 1 - FIRST_FRACTION, method="lower")))
         passed = np.flatnonzero(peak > level)
         if len(passed) < 2:
-            return None, 1.0 if len(passed) or level == 0 else floor
+            return (), 1.0 if len(passed) or level == 0 else floor
         probability = len(passed) / len(peak)
         rung = Rung(self.unsteered, survey.take(passed), level, np.ones(len(passed)), probability)
         law, evidence = guess, None
@@ -100,9 +100,12 @@ class Climber:
                 probability += (rung.probability - probability) / finals
                 suffices = probability < MINOR * floor or evidence.effective >= ENOUGH * self.size
                 if finals >= (MIN_FINAL_ROUNDS if suffices else MAX_FINAL_ROUNDS):
-                    return law, probability
+                    break
             level = rung.level
-        return (law if finals else None), probability
+        if not finals or evidence is None:
+            return (), probability
+        is_instant = len(self.problem.steps) == 1  # then there are no early failures
+        return (law, *(() if is_instant else evidence.hedges(law))), probability
 
     def _round(self, law: Law, level: float, scales: Floats, number: int) -> Rung:
         mixture = Mixture((law,), np.ones(1), STRENGTHS)

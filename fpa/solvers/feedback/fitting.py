@@ -17,6 +17,7 @@ from fpa.solvers.feedback.regression import countdown_modes, regress, spread_mod
 SIZED_ON = 32  # paths
 EVEN_SHARE = 0.15  # of the onsets, spread over all steps so that no time goes unsampled
 SMOOTHING = 0.15  # of the onsets' own spread
+FADED = 0.75  # of the mean strength
 
 Singles = NDArray[np.float32]
 
@@ -111,6 +112,20 @@ class Evidence:
         )
         onsets = np.pad(_smoothed(self.onsets[:horizon]), (0, len(gains) - horizon))
         return Law(gains, onsets, self._parameter_shift())
+
+    def hedges(self, law: Law) -> tuple[Law, ...]:
+        """If the law fades out towards the start, a copy that keeps its mean strength there.
+
+        A law that is weak early yields no early failures, and so no evidence against itself.
+        """
+        mass = self.gram[:, -1, -1]
+        mean = np.tensordot(mass / (mass.sum() or 1.0), law.gains, axes=1)
+        weighted = mean @ self.gram.sum(axis=0)
+        strength = np.tensordot(law.gains, weighted) / (np.vdot(mean, weighted) or 1.0)
+        shortfall = np.maximum(1 - strength, 0) * (mass.cumsum() < mass.sum() / 2)
+        if shortfall.max() < 1 - FADED:
+            return ()
+        return (replace(law, gains=law.gains + shortfall[:, None, None] * mean),)
 
     def _parameter_shift(self) -> Floats:
         """A mean that does not stand out from its own sampling error is shrunk to nothing."""

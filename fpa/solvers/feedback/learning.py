@@ -20,7 +20,7 @@ WAYPOINTS = 3  # laws kept from each climb, for sweeps to lower barriers
 
 @dataclass(frozen=True)
 class Learned:
-    law: Law
+    laws: tuple[Law, ...]  # the fitted one, and perhaps a hedge
     probability: float
     limits: tuple[int, ...]
 
@@ -44,19 +44,19 @@ def learn(
         watched = np.where(np.isin(np.arange(problem.limits), group), scales, 0.0)
         twin = next((known for known in learned if _are_twins(problem, known.limits, group)), None)
         floor = NEGLIGIBLE * max((known.probability for known in learned), default=0.0)
-        law, probability = climber.climb(
+        laws, probability = climber.climb(
             survey,
             (peaks * scales)[:, group].max(axis=1),
             watched,
             floor,
-            guess=twin.law.mirrored(engine.even_features) if twin else None,
+            guess=twin.laws[0].mirrored(engine.even_features) if twin else None,
         )
         mirrored = (
             [each.mirrored(engine.even_features) for each in trails[twin.limits]] if twin else []
         )
         trails[group] = _spaced([*mirrored, *climber.trail[bool(twin) :]])
-        if law is not None:
-            learned.append(Learned(law, probability, group))
+        if laws:
+            learned.append(Learned(laws, probability, group))
         elif probability > floor:
             stalled.append(group)
     if not learned:
