@@ -169,9 +169,11 @@ def _solve(problem: Problem, context: Context) -> Answer:
             is_futile = diverged or problem.doubts or problem.meter.left < problem.meter.spent / 10
             if answer.converged or is_futile:
                 break
+            cause = answer.warnings[0]
             if answer.cov and answer.cov > context.goal.target_cov and not context.goal.samples:
                 choice.requeue(limited.meter.spent * (answer.cov / context.goal.target_cov) ** 2)
-            notes.append(f"auto gave up on {name}. {answer.warnings[0]}")
+                cause = f"{limited.meter.spent:,} evaluations gave a c.o.v. of {answer.cov:.1%}."
+            notes.append(f"auto gave up on {name}. {cause}")
     except (BudgetSpent, NoAnswer) as reason:
         if answer is None:
             nonlinear = Subset.name if isinstance(reason, NoAnswer) else MonteCarlo.name
