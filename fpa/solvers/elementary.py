@@ -75,7 +75,7 @@ class HalfSpaceSampler(Sampler):
         assert problem.linear is not None
         answer = replace(answer, details=answer.details | {"elementary_sum": self.total})
         nearest = self.beta.argmin(axis=0, keepdims=True)
-        beta, limit, step = (values[nearest] for values in (self.beta, self.limit, self.step))
+        beta, limit, step = self.beta[nearest], self.limit[nearest], self.step[nearest]
         if np.isneginf(beta[0]):
             return _certain(problem, answer, int(step[0]))
         u = beta[0] * problem.linear.direction(limit, step)[0]

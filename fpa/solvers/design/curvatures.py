@@ -36,8 +36,8 @@ class Curvatures:
         values, vectors = np.linalg.eigh(np.nan_to_num(small + small.T) / 2)
         order = np.argsort(-np.abs(values))[:count]
         directions = vectors[:, order].T @ basis
-        probes = rng.choice([-1.0, 1.0], (TRACE_PROBES, problem.dimension))
-        probes = _without(probes, np.vstack([point.alpha, basis]))
+        signs = rng.choice(np.array([-1.0, 1.0]), (TRACE_PROBES, problem.dimension))
+        probes = _without(signs, np.vstack([point.alpha, basis]))
         outside = np.vecdot(probes, _bent(problem, point, probes)).mean()
         rest = float(np.trace(small) - values[order].sum() + outside)
         return cls(values[order], _afar(problem, point, directions), rest)

@@ -35,7 +35,8 @@ def tangent_planes(
             beta, alpha = _rising(beta, alpha, gradient - problem.gradient(u, limit, step - 1)[1])
         if len(problem.steps) == 1:
             alpha = np.vstack([alpha, _exaggerated(alpha)])
-            beta, slope, limit, step = (np.tile(each, 2) for each in (beta, slope, limit, step))
+            beta, slope = np.tile(beta, 2), np.tile(slope, 2)
+            limit, step = np.tile(limit, 2), np.tile(step, 2)
     shifter, planes = Shifter(problem.model), []
     for i in np.flatnonzero(np.abs(beta) < FARTHEST):
         own = int(step[i])

@@ -167,7 +167,7 @@ def _thinned(weight: Floats, room: int) -> tuple[Ints, Floats]:
     unit = weight.sum() / room
     for _ in range(5):
         heavy = weight > unit
-        unit = min(unit, weight[~heavy].sum() / max(room - heavy.sum(), 1)) or unit
+        unit = min(unit, weight[~heavy].sum() / max(room - int(heavy.sum()), 1)) or unit
     chance = np.minimum(weight / unit, 1.0)
     kept = np.flatnonzero(np.diff(np.floor(chance.cumsum() + 0.5), prepend=0))
     return kept, weight[kept] / chance[kept]

@@ -5,8 +5,10 @@ at that union is unbiased for all of them.
 """
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fpa.engine.base import DIVERGED, SAFE, Peaks, chunks
 from fpa.model.arrays import Floats
@@ -54,7 +56,7 @@ def _along_time(problem: Problem, u: Floats, excess: Floats, weight: Floats) -> 
     beyond = ~(now <= 0)
     crossed = beyond & (before <= 0)
 
-    def weighted(rows: Floats) -> Floats:
+    def weighted(rows: NDArray[Any]) -> Floats:
         full = np.zeros((len(u), rows.shape[1]))
         full[hit] = rows * weight[hit, None]
         return full
