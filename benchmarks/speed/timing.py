@@ -35,7 +35,6 @@ class Row:
 
 @dataclass(frozen=True)
 class Process:
-    wall: float
     cpu: float
     output: str
 
@@ -45,7 +44,6 @@ class Process:
 
 
 def process(command: Sequence[str], **environment: str) -> Process:
-    started = time.perf_counter()
     with subprocess.Popen(
         command,
         cwd=ROOT,
@@ -59,8 +57,7 @@ def process(command: Sequence[str], **environment: str) -> Process:
         child.returncode = os.waitstatus_to_exitcode(status)
     if child.returncode:
         raise subprocess.CalledProcessError(child.returncode, command, output)
-    cpu = usage.ru_utime + usage.ru_stime
-    return Process(time.perf_counter() - started, cpu, output)
+    return Process(usage.ru_utime + usage.ru_stime, output)
 
 
 def fpa_run(
