@@ -116,3 +116,4 @@ Formula = Annotated[
 Name = Annotated[str, AfterValidator(_name)]
 OneOrMore = BeforeValidator(_listed)
 Each = Annotated[list[Formula], Field(min_length=1), OneOrMore]  # one value stands for all
+Names = Annotated[list[Name], Field(min_length=1), OneOrMore]

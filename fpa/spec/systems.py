@@ -5,10 +5,11 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from fpa.spec.datafiles import DataFile, MatrixSpec
-from fpa.spec.expression import ONE, number
-from fpa.spec.fields import Block, Each, Formula, Name, OneOrMore, tag
+from fpa.spec.expression import ONE
+from fpa.spec.fields import Block, Each, Formula, Name, Names, OneOrMore, tag
 from fpa.spec.laws import Nonlinearities
 from fpa.spec.loads.responses import ResponseTable
+from fpa.spec.python_system import PythonSpec
 from fpa.spec.structures import (
     DampingSpec,
     MatrixDampingSpec,
@@ -22,7 +23,6 @@ MAX_STATES = 1000
 MAX_SPRINGS = 300
 MAX_FRAME_SIDE = 200  # bays, or storeys
 
-Names = Annotated[list[Name], Field(min_length=1), OneOrMore]
 _Lengths = Annotated[list[Formula], Field(min_length=1, max_length=MAX_FRAME_SIDE)]
 _Members = Annotated[list[Annotated[list[str], OneOrMore]], OneOrMore]
 
@@ -128,17 +128,6 @@ class FrequencyResponseSpec(Block):
     type: Literal["frequency_response"]
     responses: Annotated[dict[Name, ResponseTable], Field(min_length=1)]
     outputs: Names
-
-
-class PythonSpec(Block):
-    """`function(t, loads, parameters)` of `file` returns a history for each of `outputs`."""
-
-    type: Literal["python"]
-    file: Annotated[str, Field(min_length=1)]
-    function: Name = "response"
-    outputs: Names
-    files: Annotated[list[str], OneOrMore] = Field(default_factory=list)
-    timeout: Formula = Field(default_factory=lambda: number(60))
 
 
 class CrackGrowthSpec(Block):

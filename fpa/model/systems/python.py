@@ -9,7 +9,7 @@ from fpa.model.systems.outputs import DECLARED, declared_names
 from fpa.model.systems.setting import Setting
 from fpa.spec.errors import InputError, under
 from fpa.spec.expression import symbol
-from fpa.spec.systems import PythonSpec
+from fpa.spec.python_system import PythonSpec
 
 MAX_TIMEOUT = 1e6  # seconds
 
