@@ -9,18 +9,18 @@ from typing import TYPE_CHECKING, Annotated, Any
 import numpy as np
 from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, Tag
 
-from fpa.spec import binary_arrays, matrix_market
-from fpa.spec.arrays import Table, check_shape
 from fpa.spec.encoding import decode
 from fpa.spec.errors import InputError
 from fpa.spec.expression import Expr
 from fpa.spec.fields import Block, Formula, Invalid, OneOrMore
 from fpa.spec.files import FileStore
-from fpa.spec.ndbc import BuoySpectra, parse_ndbc
-from fpa.spec.text_table import parse_table
+from fpa.spec.formats import binary_arrays, matrix_market
+from fpa.spec.formats.arrays import Table, check_shape
+from fpa.spec.formats.ndbc import BuoySpectra, parse_ndbc
+from fpa.spec.formats.text_table import parse_table
 
 if TYPE_CHECKING:
-    from fpa.spec.arrays import Matrix
+    from fpa.spec.formats.arrays import Matrix
 
 __all__ = [
     "DataFile",

@@ -8,7 +8,7 @@ from model.loads.rig import built, refusal
 from model.loads.sea import watching
 
 from fpa.spec.errors import InputError
-from fpa.spec.ndbc import parse_ndbc
+from fpa.spec.formats.ndbc import parse_ndbc
 
 BUOY = """\
 #YY  MM DD hh mm  .0500  .1000  .1500  .2500

@@ -10,12 +10,12 @@ from typing import IO, TYPE_CHECKING, Any
 
 import numpy as np
 
-from fpa.spec.arrays import check_shape
 from fpa.spec.errors import InputError, suggestion
 from fpa.spec.files import MAX_FILE_BYTES
+from fpa.spec.formats.arrays import check_shape
 
 if TYPE_CHECKING:
-    from fpa.spec.arrays import Matrix
+    from fpa.spec.formats.arrays import Matrix
 
 _SPARSE_MEMBERS = {"format", "shape", "data"}  # as scipy.sparse.save_npz writes them
 _MATLAB_NUMBERS = ("double", "single", "sparse", "logical", "int", "uint")

@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
-from fpa.spec.arrays import check_shape
 from fpa.spec.errors import InputError
-from fpa.spec.text_numbers import Row, content_lines, line_error, to_array
+from fpa.spec.formats.arrays import check_shape
+from fpa.spec.formats.text_numbers import Row, content_lines, line_error, to_array
 
 if TYPE_CHECKING:
-    from fpa.spec.arrays import Matrix
+    from fpa.spec.formats.arrays import Matrix
 
 _BANNER = re.compile(r"^[ \t]*%%?[ \t]*MatrixMarket[ \t]+matrix[ \t]+(.*)", re.I | re.M)
 _MIRROR_SIGN = {"general": 0, "symmetric": 1, "hermitian": 1, "skew-symmetric": -1}

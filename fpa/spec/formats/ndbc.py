@@ -7,7 +7,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fpa.spec.errors import InputError
-from fpa.spec.text_numbers import NO_NUMBER, NUMBER, Row, content_lines, line_error, to_array
+from fpa.spec.formats.text_numbers import (
+    NO_NUMBER,
+    NUMBER,
+    Row,
+    content_lines,
+    line_error,
+    to_array,
+)
 
 MISSING = 999.0
 HIGHEST = 10.0  # Hz; far above any wave that a buoy can follow

@@ -4,9 +4,16 @@ import csv
 import re
 from itertools import islice
 
-from fpa.spec.arrays import Table, check_shape
 from fpa.spec.errors import InputError
-from fpa.spec.text_numbers import NO_NUMBER, NUMBER, Row, content_lines, line_error, to_array
+from fpa.spec.formats.arrays import Table, check_shape
+from fpa.spec.formats.text_numbers import (
+    NO_NUMBER,
+    NUMBER,
+    Row,
+    content_lines,
+    line_error,
+    to_array,
+)
 
 _LINES_SAMPLED = 200
 _ONE_COLUMN = "\t"  # no separator was seen, so any that is absent will do
