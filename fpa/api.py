@@ -88,7 +88,7 @@ def sweep_thresholds(
 
 
 def sweep_parameter(
-    problem: Source, name: str, values: Iterable[float], **execution: Unpack[Execution]
+    problem: Source, name: str, values: Iterable[float | str], **execution: Unpack[Execution]
 ) -> Sweep:
     """The probability against a parameter, `intensity`, or a dotted key of the problem."""
     return _executed(problem, lambda document: parameter_sweep(document, name, values), execution)

@@ -32,7 +32,7 @@ def curve_of(given: TableSpec, scope: Scope, argument: str) -> tuple[Floats, Flo
                 f"Say which hold the {argument} and the value, as in `columns: [1, 2]`.",
             )
     with under("columns"):
-        first, second = (_column(table, column) for column in given.columns or (1, 2))
+        first, second = (column_of(table, column) for column in given.columns or (1, 2))
         if first == second:
             raise InputError("the two columns are the same", "Name two different ones.")
     x, y = table.values[:, first], table.values[:, second]
@@ -47,7 +47,7 @@ def curve_of(given: TableSpec, scope: Scope, argument: str) -> tuple[Floats, Flo
     return x, y, table.names[first] if table.names else ""
 
 
-def _column(table: Table, column: int | str) -> int:
+def column_of(table: Table, column: int | str) -> int:
     if isinstance(column, str):
         names = table.names or ()
         if column not in names:

@@ -17,6 +17,7 @@ from fpa.spec.files import FileStore
 from fpa.spec.formats import binary_arrays, matrix_market
 from fpa.spec.formats.arrays import Table, check_shape
 from fpa.spec.formats.ndbc import BuoySpectra, parse_ndbc
+from fpa.spec.formats.record import RecordFile, parse_record
 from fpa.spec.formats.text_table import parse_table
 
 if TYPE_CHECKING:
@@ -26,9 +27,11 @@ __all__ = [
     "DataFile",
     "DataFileSpec",
     "MatrixSpec",
+    "RecordFile",
     "Table",
     "read_buoy_spectra",
     "read_matrix",
+    "read_record",
     "read_table",
 ]
 
@@ -98,6 +101,13 @@ def read_table(files: FileStore, ref: DataFileSpec | str) -> Table:
             return parse_table(decode(raw))
         check_shape(stored.shape)
         return Table(stored if isinstance(stored, np.ndarray) else stored.toarray())
+
+
+def read_record(files: FileStore, ref: DataFileSpec | str) -> RecordFile:
+    with _reading(files, ref) as (raw, source):
+        if _stored_matrix(raw, source) is None:
+            return parse_record(decode(raw))
+    return RecordFile(read_table(files, ref))
 
 
 def read_buoy_spectra(files: FileStore, name: str) -> BuoySpectra:

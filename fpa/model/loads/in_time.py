@@ -9,6 +9,7 @@ import numpy as np
 from fpa.model.arrays import Floats
 from fpa.model.equations import Load
 from fpa.model.grid import ROUNDING, Grid
+from fpa.model.loads.records import cut_warnings, record_of
 from fpa.model.processes.sampled import sample_times, sampled_load
 from fpa.model.scope import Scope
 from fpa.model.symbolic import evaluate
@@ -23,7 +24,7 @@ TOLERATED_DETAIL = 0.02  # of a record's peak
 
 
 @dataclass(frozen=True, eq=False)
-class Record:
+class Known:
     """A process without variables."""
 
     samples: Floats
@@ -40,20 +41,25 @@ class Record:
 def deterministic_load(name: str, given: spec.HistorySpec, scope: Scope, grid: Grid) -> Load:
     if isinstance(given, Expr):
         return Load(_finite(scope.formula(given, also=["t"]), "value", scope, grid), ())
-    times, values = _time_table(given, scope, grid)
+    if isinstance(given, spec.RecordSpec):
+        record = record_of(given, scope)
+        times, values = record.times, record.values
+        warnings = (*record.warnings, *cut_warnings(record, grid.duration))
+    else:
+        (times, values), warnings = _time_table(given, scope, grid), ()
     sampled = sample_times(grid)
     samples = np.interp(sampled, times, values) * _within(sampled, times, grid)
-    load = sampled_load(name, Record(samples))
+    load = sampled_load(name, Known(samples))
     load = replace(load, value=scope.formula(given.scale, "scale") * load.value)
     inner = (times >= 0) & (times <= grid.duration)
     missed = np.abs(np.interp(times, sampled, samples) - values)[inner].max(initial=0.0)
     if missed <= TOLERATED_DETAIL * np.abs(values).max():
-        return load
+        return replace(load, warnings=warnings)
     warning = (
-        f"dt = {grid.dt:g} misses detail in the table of '{name.partition(':')[0]}', by up to "
-        f"{missed / np.abs(values).max():.0%} of its peak. Use a dt that divides its time step."
+        f"dt = {grid.dt:g} misses detail in the {given.type} of '{name.partition(':')[0]}', by up "
+        f"to {missed / np.abs(values).max():.0%} of its peak. Use a dt that divides its time step."
     )
-    return replace(load, warnings=(warning,))
+    return replace(load, warnings=(*warnings, warning))
 
 
 def envelope_of(given: spec.EnvelopeSpec | None, scope: Scope, grid: Grid) -> Expr:

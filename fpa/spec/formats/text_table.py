@@ -4,6 +4,8 @@ import csv
 import re
 from itertools import islice
 
+import numpy as np
+
 from fpa.spec.errors import InputError
 from fpa.spec.formats.arrays import Table, check_shape
 from fpa.spec.formats.text_numbers import (
@@ -25,14 +27,26 @@ _UNIT = re.compile(r"[\[(].*[\])]|.*[/^].*|-|%|Hz|s|sec|rad|deg|g|kg|[cm]?m|k?N|
 _POINT_REMEDY = "Write decimals with a point, or separate columns with ';'."
 
 
-def parse_table(text: str, square: bool = False) -> Table:
-    """With `square`, two lines such as 1,0 and 0,1 are a matrix and not two decimals."""
-    lines = content_lines(text)
-    numeric = (line for _, line in lines if _ONLY_NUMBERS.fullmatch(line))
-    sample = list(islice(numeric, _LINES_SAMPLED))
-    delimiter = _delimiter(sample or [line for _, line in lines[-1:]])
+def split_rows(lines: list[tuple[int, str]]) -> tuple[list[Row], str]:
+    delimiter = _delimiter(_sample(lines) or [line for _, line in lines[-1:]])
     rows = _without_empty_columns([_split(number, line, delimiter) for number, line in lines])
-    start = next((index for index, row in enumerate(rows) if _is_data(row)), None)
+    return rows, delimiter
+
+
+def _sample(lines: list[tuple[int, str]]) -> list[str]:
+    numeric = (line for _, line in lines if _ONLY_NUMBERS.fullmatch(line))
+    return list(islice(numeric, _LINES_SAMPLED))
+
+
+def parse_table(text: str, square: bool = False, wrapped: bool = False) -> Table:
+    """With `square`, two lines such as 1,0 and 0,1 are a matrix and not two decimals.
+
+    With `wrapped`, a short last row shows that the rows are one column, wrapped.
+    """
+    lines = content_lines(text)
+    sample = _sample(lines)
+    rows, delimiter = split_rows(lines)
+    start = next((index for index, row in enumerate(rows) if is_data(row)), None)
     if start is None:
         raise _no_data(rows)
     preamble, body = rows[:start], rows[start:]
@@ -40,6 +54,10 @@ def parse_table(text: str, square: bool = False) -> Table:
     for row in preamble:
         _check_not_data(row, width)
     check_shape((len(body), width))
+    if wrapped and width > 3 and len(body[-1].cells) < width:
+        parts = to_array(body[:-1], width), to_array(body[-1:], len(body[-1].cells))
+        check_decimal_marks(body, delimiter)
+        return Table(np.concatenate([part.ravel() for part in parts])[:, None])
     values = to_array(body, width)
     if preamble and delimiter != " " and len(preamble[-1].cells) > width:
         raise line_error(
@@ -50,7 +68,7 @@ def parse_table(text: str, square: bool = False) -> Table:
     names = _names(preamble, width) or _commented_names(text, body[0].line, delimiter, width)
     if delimiter == "," and not names and any(map(_TIGHT_COMMA.search, sample)):
         _check_commas_separate(preamble, body, square)
-    _check_decimal_marks(body, delimiter)
+    check_decimal_marks(body, delimiter)
     return Table(values, names)
 
 
@@ -94,7 +112,7 @@ def _without_empty_columns(rows: list[Row]) -> list[Row]:
     ]
 
 
-def _is_data(row: Row) -> bool:
+def is_data(row: Row) -> bool:
     return bool(row.cells) and all(map(NUMBER.fullmatch, row.cells))
 
 
@@ -167,7 +185,7 @@ def _check_commas_separate(preamble: list[Row], body: list[Row], square: bool) -
         )
 
 
-def _check_decimal_marks(body: list[Row], delimiter: str) -> None:
+def check_decimal_marks(body: list[Row], delimiter: str) -> None:
     """1,250 and 1.250 are each a thousand times larger somewhere in the world."""
     commas, points = (
         [(row.line, cell) for row in body for cell in row.cells if mark in cell] for mark in ",."

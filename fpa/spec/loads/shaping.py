@@ -26,6 +26,20 @@ class TimeTableSpec(TableSpec):
     scale: Formula = ONE
 
 
+class RecordSpec(Block):
+    """Evenly spaced values from t = 0, joined by straight lines, and zero after them.
+
+    `dt` is for a file that does not state it. `column` picks one of several, or is `all` to read
+    row after row.
+    """
+
+    type: Literal["record"]
+    data: MatrixSpec
+    dt: Formula | None = None
+    scale: Formula = ONE
+    column: int | str | None = None
+
+
 class JenningsSpec(Block):
     """A quadratic rise, a plateau at 1, and an exponential decay."""
 
@@ -67,8 +81,11 @@ EnvelopeSpec = Annotated[
     Annotated[Formula, Tag("(formula)")] | Annotated[NamedEnvelopeSpec, Tag("(block)")],
     Discriminator(formula_or_block),
 ]
+TabulatedHistorySpec = Annotated[
+    TimeTableSpec | RecordSpec, Field(discriminator="type"), tag("type")
+]
 HistorySpec = Annotated[
-    Annotated[Formula, Tag("(formula)")] | Annotated[TimeTableSpec, Tag("(block)")],
+    Annotated[Formula, Tag("(formula)")] | Annotated[TabulatedHistorySpec, Tag("(block)")],
     Discriminator(formula_or_block),
 ]
 

@@ -12,6 +12,7 @@ from fpa.engine.steering import Streaming
 from fpa.results.types import Design, Provenance, Sweep, SweepPoint
 from fpa.solvers import registry
 from fpa.solvers.context import Context
+from fpa.spec.datafiles import DataFileSpec
 from fpa.spec.document import Document
 from fpa.spec.errors import InputError, suggestion
 from fpa.spec.fields import Block, keyword
@@ -24,6 +25,7 @@ from fpa.study.settings import given_at, keys_of
 from fpa.study.sweeps.barriers import Barriers, common_threshold
 from fpa.study.sweeps.curve import curve
 from fpa.study.sweeps.points import solved_alone
+from fpa.study.sweeps.suites import file_names
 from fpa.study.sweeps.target import search
 
 MAX_POINTS = 1000  # catches a mistyped range (rule of thumb)
@@ -78,7 +80,10 @@ def threshold_sweep(
 def parameter_sweep(document: Document, name: str, values: Iterable[float | str]) -> Job[Sweep]:
     """`name` is a parameter, `intensity`, `threshold` or a dotted key."""
     keys = keys_of(name, document.spec)
-    _check_keys(name, keys, document)
+    if isinstance(given_at(keys[0], document.spec), DataFileSpec):
+        values = file_names(values, document.files)
+    else:
+        _check_keys(name, keys, document)
     given = _distinct(value if isinstance(value, str) else _finite(value) for value in values)
     plans = [
         plan(document.with_overrides(*(f"{key}={_as_yaml(value)}" for key in keys)))
