@@ -56,3 +56,15 @@ def refusal(source, folder="."):
     with pytest.raises(InputError) as caught:
         planned(source, folder)
     return str(caught.value)
+
+
+def structures(laws):
+    """A mass of 2 on a spring of 50 and a dashpot of 0.4, and the suffix of its outputs."""
+    common = {"mass": 2, "stiffness": 50, "damping": 0.4}
+    spring = {"between": [0, 1], "stiffness": 50, "damping": 0.4} | laws
+    free = {"mass": [[2]], "stiffness": [[0]], "damping": [[0]], "forces": {1: "w"}}
+    return [
+        ({"type": "oscillator", "force": "w"} | common | laws, ""),
+        ({"type": "shear_building", "storeys": 1, "forces": {1: "w"}} | common | laws, "_1"),
+        ({"type": "matrices", "springs": spring} | free, "_1"),
+    ]

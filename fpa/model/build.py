@@ -66,6 +66,7 @@ def build_model(
             *_idle_inputs(system, criteria, inputs, spec),
         ),
         external=system.external,
+        nonsmooth=system.nonsmooth.substituted(inputs),
     )
     return with_processes(model, filters)
 
@@ -107,6 +108,7 @@ def _idle_inputs(
     if len(inputs) == 1 or isinstance(system.external, PythonFunction):
         return []
     used = names_in(*system.derivatives.values(), *(c.output for c in criteria))
+    used += names_in(*system.nonsmooth.formulas)
     used += [given.of for given in spec.excitation if isinstance(given, DerivedLoad)]
     used += getattr(spec.system, "responses", ())
     return [

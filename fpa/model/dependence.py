@@ -15,7 +15,7 @@ FEW_PULSES = 3  # in a run, at the median interval; a rule of thumb
 def influences(model: Model, *formulas: Expr) -> set[str]:
     """The names that the formulas depend on. A term that a constant makes zero counts for none."""
     constants = {name: number(value) for name, value in model.constants.items()}
-    equations = substitute([*model.rates, *model.jumps, *model.initial], constants, fold=True)
+    equations = substitute([*model.changes, *model.initial], constants, fold=True)
     of_state = {name: equations[i :: len(model.states)] for i, name in enumerate(model.states)}
     if model.external is not None:  # its responses may depend on every input and parameter
         formulas = (*formulas, *model.inputs.values())

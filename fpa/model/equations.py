@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from fpa.model.external import External
+from fpa.model.nonsmooth import Nonsmooth
 from fpa.model.sources import Source
 from fpa.spec.expression import Expr, symbol
 
@@ -26,6 +27,7 @@ class Equations:
     jumps: Mapping[str, Expr] = field(default_factory=dict)
     external: External | None = None
     warnings: tuple[str, ...] = ()
+    nonsmooth: Nonsmooth = field(default_factory=Nonsmooth)
 
 
 @dataclass(frozen=True)

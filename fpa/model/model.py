@@ -1,6 +1,6 @@
 """A whole problem as one set of equations, driven by standard normal variables."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -9,6 +9,7 @@ from fpa.model.arrays import Floats
 from fpa.model.criteria import Criterion, LimitState, limit_states_of
 from fpa.model.external import External
 from fpa.model.grid import Grid
+from fpa.model.nonsmooth import Nonsmooth
 from fpa.model.parameters import RandomParameters
 from fpa.model.sources import Channel, Parametric, Source
 from fpa.model.symbolic import evaluate, pullback
@@ -17,7 +18,7 @@ from fpa.spec.expression import Expr, symbol
 
 @dataclass(frozen=True)
 class Model:
-    """In each step the states first change by `jumps`, then follow `rates`.
+    """In each step the states first change by `jumps`, then follow `rates` and `nonsmooth`.
 
     A vector u holds the random parameters' variables, then those of each source in turn.
     At a grid time an output sees the drives of the step that has just ended; at t = 0 it sees
@@ -37,6 +38,13 @@ class Model:
     warnings: tuple[str, ...] = ()
     external: External | None = None  # if set, the states are those of the loads' filters alone
     notes: tuple[str, ...] = ()
+    nonsmooth: Nonsmooth = field(default_factory=Nonsmooth)
+
+    @cached_property
+    def changes(self) -> tuple[Expr, ...]:
+        """For each state, a formula that names all that can change it."""
+        parts = zip(self.states, self.rates, self.jumps, strict=True)
+        return tuple(rate + jump + self.nonsmooth.causes(state) for state, rate, jump in parts)
 
     @cached_property
     def limits(self) -> tuple[LimitState, ...]:

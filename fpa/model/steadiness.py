@@ -18,8 +18,8 @@ class Dependencies:
 
     def __init__(self, model: Model) -> None:
         self.model = model
-        changes = [rate + jump for rate, jump in zip(model.rates, model.jumps, strict=True)]
-        self.change = dict(zip(model.states, with_constants(changes, model.constants), strict=True))
+        changes = with_constants(model.changes, model.constants)
+        self.change = dict(zip(model.states, changes, strict=True))
         self._uses = {state: set(names_in(change)) for state, change in self.change.items()}
         self._users: dict[str, set[str]] = {}
         for state, names in self._uses.items():
@@ -74,6 +74,9 @@ def _closure(names: Iterable[str], edges: dict[str, set[str]]) -> set[str]:
 def unsteadiness(model: Model) -> str | None:
     """Why the problem does not look the same at all times; None if nothing shows that."""
     uses = Dependencies(model)
+    for state, kind in model.nonsmooth.permanent.items():
+        if state in uses.needed:
+            return f"the state '{shown_name(state)}' is {kind}, which is never forgotten"
     if "t" in uses.needed:
         if "t" in names_in(*(limit.barrier for limit in model.limits)):
             return "a threshold varies in time"

@@ -81,6 +81,10 @@ METHOD = Method(
     solve=_solve,
     needs=(
         Need("equations of motion", lambda problem: problem.model.external is None),
+        Need(
+            "rate equations alone, without return mapping, friction or events",
+            lambda problem: not problem.model.nonsmooth,
+        ),
         Need("Gaussian loads and no random parameters", _is_gaussian),
         Need(f"at most {MAX_STATES} states, and loads of moderate size", _is_small),
     ),

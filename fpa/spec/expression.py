@@ -91,6 +91,14 @@ def call(op: str, *args: Expr | float) -> Expr:
     return Expr(op, tuple(as_expr(arg) for arg in args))
 
 
+def clipped(value: Expr, lower: Expr | float, upper: Expr | float) -> Expr:
+    return call("min", call("max", value, lower), upper)
+
+
+def where(condition: Expr, yes: Expr | float, no: Expr | float) -> Expr:
+    return as_expr(yes) if yes is no else call("where", condition, yes, no)
+
+
 def total(terms: Iterable[Expr]) -> Expr:
     """The sum as a balanced tree, which keeps long sums shallow."""
     level = list(terms) or [ZERO]

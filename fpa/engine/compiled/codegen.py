@@ -32,6 +32,10 @@ def scalar(index: int) -> Expr:
     return symbol(f"scalar:{index}")
 
 
+def is_row(node: Expr) -> bool:
+    return node.name.startswith("row:")
+
+
 def program_source(operations: Mapping[int, Assignments]) -> str:
     """One function with a branch per operation. Each lane reads all its rows before it writes."""
     lines = ["def program(operation, scalars, work, lanes):"]
@@ -49,7 +53,7 @@ def _loop(assignments: Assignments, prefix: str) -> list[str]:
     by_code: dict[str, str] = {}
     varying: set[Expr] = set()
     for node in walk(*assignments.values()):
-        if node.name.startswith("row:") or any(arg in varying for arg in node.args):
+        if is_row(node) or any(arg in varying for arg in node.args):
             varying.add(node)
         code = _code(node, [variable[arg] for arg in node.args])
         if code not in by_code:

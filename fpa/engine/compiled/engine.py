@@ -85,7 +85,8 @@ class CompiledEngine:
         assert limit.shape == step.shape == (paths,)
         assert ((limit >= 0) & (limit < program.limits)).all()
         assert ((step >= 0) & (step <= model.grid.steps)).all()
-        per_lane = (int(step.max()) * (program.passes * self.substeps + 1) + 1) * program.states
+        slots, taped = program.passes * program.rounds * self.substeps + 1, program.taped_rows
+        per_lane = (int(step.max()) * slots + 1) * len(taped)
         if per_lane > MAX_TAPE_NUMBERS:
             raise InputError("a gradient would need more than 4 GB", "Use `method: subset`.")
         lanes = min(paths, ws.LANES, max(1, TAPE_NUMBERS // per_lane // 8 * 8))
@@ -93,6 +94,9 @@ class CompiledEngine:
             "backward": program_address(program.backward_source),
             "tape": np.empty(per_lane * lanes),
             "tape_lanes": lanes,
+            "taped": len(taped),
+            "taped_rows": np.array(taped, np.int64),
+            "rounds_used": np.empty(int(step.max()) * self.substeps, np.int64),
             "twins": program.rows,
             "target_limit": np.ascontiguousarray(limit, np.int64),
             "target_step": np.ascontiguousarray(step, np.int64),
@@ -199,8 +203,8 @@ class CompiledEngine:
             target[:] = value
         if drives.dtype != float or drives.strides[2] != 8:
             drives = np.ascontiguousarray(drives, float)
-        counts = ("states", "channels", "limits", "passes", "has_jumps")
-        rows = ("state_row", "drive_row", "excess_row")
+        counts = ("states", "channels", "limits", "rounds", "passes", "stages", "has_jumps")
+        rows = ("state_row", "drive_row", "excess_row", "left_row")
         fields = {name: getattr(program, name) for name in (*counts, *rows)} | {
             "program": program_address(program.forward_source),
             "scalars": self._scalars.copy(),

@@ -5,6 +5,7 @@ from functools import cached_property
 
 from fpa.engine.compiled import workspace as ws
 from fpa.engine.compiled.binding import Binder
+from fpa.engine.compiled.clock import INSIDE, at_time
 from fpa.engine.compiled.codegen import program_source, row, scalar
 from fpa.engine.compiled.features import are_even, extra_features
 from fpa.engine.compiled.forcing import forcing_features
@@ -12,7 +13,7 @@ from fpa.engine.compiled.runge_kutta import single_stage, whole_substep
 from fpa.model.equations import PHASE
 from fpa.model.model import Model
 from fpa.model.symbolic import pullback
-from fpa.spec.expression import Expr, call, names_in, symbol, total, walk
+from fpa.spec.expression import Expr, call, names_in, number, symbol, total, walk
 
 # Operations in the rates; beyond, a whole substep compiles too slowly. At 135, an oscillator behind
 # a shaping filter, it took 1 s longer to compile and ran 2.7 times as fast.
@@ -44,12 +45,16 @@ class Program:
         self._rates, self._jumps = binder.bind(model.rates), binder.bind(model.jumps)
         self._excess = binder.bind([limit.excess for limit in model.limits])
         self._features = binder.bind(list(features.values()))
+        self._nonsmooth = model.nonsmooth.rewritten(binder.bind)
+        self._row_of = {name: self.state_row + i for i, name in enumerate(model.states)}
         self.fixed_coefficients, self.random_coefficients = binder.fixed, binder.random
         self.has_jumps = not all(jump.is_number(0) for jump in self._jumps)
         operations = sum(bool(node.args) for node in walk(*self._rates))
-        self.passes = 1 if operations <= LARGEST_FUSED else 4
+        self.stages = 1 if operations <= LARGEST_FUSED else 4
+        self.passes, self.rounds, self.left_row = self.stages + bool(model.nonsmooth), 1, 0
         self._state_rows = range(self.state_row, self.state_row + n)
-        self._spare_rows = range(rows.take(2 * n * (self.passes > 1)), rows.used)
+        self._spare_rows = range(rows.take(2 * n * (self.stages > 1)), rows.used)
+        self.taped_rows = list(self._state_rows)
         self.rows = rows.used
         # In the adjoint kernel each row has a twin, `rows` further on, that holds its adjoint.
 
@@ -60,6 +65,7 @@ class Program:
             {
                 ws.JUMP: self._jump,
                 ws.PASS: self._pass,
+                ws.FINISH: self._finish,
                 ws.OBSERVE: self._observation | {self.health_row: health},
                 ws.FEATURES: dict(enumerate(self._features, self.feature_row)),
             }
@@ -68,6 +74,7 @@ class Program:
     @cached_property
     def backward_source(self) -> str:
         forward = {ws.JUMP: self._jump, ws.PASS: self._pass, ws.OBSERVE: self._observation}
+        forward[ws.FINISH] = self._finish
         return program_source({operation: self._adjoint(f) for operation, f in forward.items()})
 
     @property
@@ -77,9 +84,15 @@ class Program:
 
     @cached_property
     def _pass(self) -> dict[int, Expr]:
-        if self.passes == 1:
+        if self.stages == 1:
             return whole_substep(self._rates, self._state_rows)
         return single_stage(self._rates, self._state_rows, self._spare_rows)
+
+    @cached_property
+    def _finish(self) -> dict[int, Expr]:
+        updates = self._nonsmooth.updates
+        values = at_time(list(updates.values()), number(1 - INSIDE))
+        return {self._row_of[name]: value for name, value in zip(updates, values, strict=True)}
 
     @property
     def _observation(self) -> dict[int, Expr]:

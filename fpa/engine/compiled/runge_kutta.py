@@ -3,12 +3,10 @@
 from collections.abc import Sequence
 
 from fpa.engine.compiled import workspace as ws
+from fpa.engine.compiled.clock import INSIDE, SUBSTEP, at_time
 from fpa.engine.compiled.codegen import row, scalar
 from fpa.model.symbolic import folded, substitute
 from fpa.spec.expression import Expr, as_expr, number
-
-# Stages stay just inside their substep, so that a switch at a grid time falls on the right side.
-INSIDE = 1e-9
 
 Rows = list[Expr]
 
@@ -42,15 +40,9 @@ def _stage(
             result = folded("where", folded("==", order, number(index)), as_expr(choice), result)
         return result
 
-    h = scalar(ws.DT) * scalar(ws.SPAN)
-    phase = scalar(ws.PHASE) + scalar(ws.SPAN) * by_order(INSIDE, 0.5, 0.5, 1 - INSIDE)
-    now = {
-        scalar(ws.PHASE).name: phase,
-        scalar(ws.TIME).name: scalar(ws.TIME) + phase * scalar(ws.DT),
-    }
-    slopes = substitute(
-        rates, now | {row(i).name: x for i, x in zip(state_rows, state, strict=True)}
-    )
+    h = SUBSTEP
+    now = at_time(rates, by_order(INSIDE, 0.5, 0.5, 1 - INSIDE))
+    slopes = substitute(now, {row(i).name: x for i, x in zip(state_rows, state, strict=True)})
     weight, advance = h * by_order(1 / 6, 1 / 3, 1 / 3, 1 / 6), h * by_order(0.5, 0.5, 1.0)
     is_last = folded("==", order, number(3))
     start = [by_order(x, kept) for x, kept in zip(state, start, strict=True)]

@@ -16,15 +16,16 @@ BLOWN_UP = 1e150
 MAX_RATIO = 1e300
 
 # The operations of a generated program.
-JUMP, PASS, OBSERVE, FEATURES = range(4)
+JUMP, PASS, OBSERVE, FEATURES, FINISH = range(5)
 
 # The scalars that a kernel sets for a program; the model's fixed coefficients follow them.
 # SPAN is a substep as a fraction of DT, and ORDER the stage when a pass is a single one.
-TIME, PHASE, ORDER, DT, SPAN, KERNEL_SCALARS = range(6)
+# A substep is one or more rounds of passes, until no lane has any of it left; ROUND counts them.
+TIME, PHASE, ORDER, ROUND, DT, SPAN, KERNEL_SCALARS = range(7)
 
 # A job holds counts, row numbers, and the addresses of arrays.
 _MODEL_FIELDS = """
-    program scalars work table rows paths steps substeps passes has_jumps
+    program scalars work table rows paths steps substeps rounds passes stages has_jumps left_row
     states state_row channels drive_row white
     drives path_stride channel_stride
 """
@@ -37,7 +38,7 @@ _SIMULATE_FIELDS = """
     sums_row recorded recorded_rows record
 """
 _ADJOINT_FIELDS = """
-    backward tape tape_lanes limits excess_row twins
+    backward tape tape_lanes taped taped_rows rounds_used limits excess_row twins
     target_limit target_step value gradient
 """
 

@@ -99,6 +99,8 @@ def recursion_of(model: Model, outputs: Sequence[Expr]) -> tuple[Recursion, list
 
     Parameter values count: a cubic term times zero is no nonlinearity.
     """
+    if model.nonsmooth:
+        return None
     count = len(model.states)
     inputs = list(model.inputs.values())
     everything = [*model.rates, *model.jumps, *model.initial, *inputs, *outputs]

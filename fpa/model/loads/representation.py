@@ -51,7 +51,7 @@ def with_processes(model: Model, use: FilterUse) -> Model:
 def _filters(model: Model, families: Collection[Family]) -> dict[Family, Form | None]:
     """Only the signals that act on something are fitted."""
     observed = set(names_in(*(criterion.output for criterion in model.criteria)))
-    used = observed.union(names_in(*model.rates, *model.jumps))
+    used = observed.union(names_in(*model.changes))
     modes = poles(replace(model, inputs={}))  # so that an input's own `filter` counts as system
     return {family: as_filter(family, model, modes, used, observed) for family in families}
 
@@ -59,6 +59,8 @@ def _filters(model: Model, families: Collection[Family]) -> dict[Family, Form | 
 def _is_linear(model: Model, families: Collection[Family]) -> bool:
     """Whether the response is linear in the loads, and the same for all random parameters."""
     if any(o.moments.variation.is_random for family in families for o in family.origins):
+        return False
+    if model.nonsmooth:
         return False
     outputs = (criterion.output for criterion in model.criteria)
     formulas = with_constants(
@@ -90,5 +92,6 @@ def _with_forms(model: Model, forms: dict[Family, Form]) -> Model:
         jumps=(*(next(formed) for _ in model.jumps), *[ZERO] * len(rates)),
         inputs={name: next(formed) for name in inputs},
         criteria=tuple(replace(criterion, output=next(formed)) for criterion in model.criteria),
+        nonsmooth=model.nonsmooth.substituted(signals),
         notes=(*model.notes, *dict.fromkeys(notes)),
     )

@@ -12,7 +12,7 @@ from fpa.model.systems.modal import Action, ModalStructure
 from fpa.model.systems.modes import natural_modes
 from fpa.model.systems.outputs import DECLARED, Outputs, declared_names
 from fpa.model.systems.setting import Setting
-from fpa.model.systems.springs import Element, Spring, build_springs
+from fpa.model.systems.springs import Element, Spring, build_springs, nonsmooth_of
 from fpa.model.systems.terms import combination, refuse_too_many, refuse_unstable
 from fpa.spec.errors import InputError, suggestion, under
 from fpa.spec.expression import ZERO, Expr, symbol, total
@@ -58,6 +58,7 @@ def build(given: MatricesSpec, setting: Setting) -> Equations:
         outputs=outputs,
         groups=outputs.groups,
         warnings=(*free, *structure.truncation_warnings()),
+        nonsmooth=nonsmooth_of(springs),
     )
 
 

@@ -35,4 +35,4 @@ def build(given: OscillatorSpec, setting: Setting) -> Equations:
     chain.add_outputs_of_laws(outputs)
     outputs.add_formulas(given.outputs, setting)
     initial = initial_state(given.initial, derivatives, scope)
-    return Equations(derivatives, initial, outputs, outputs.groups)
+    return Equations(derivatives, initial, outputs, outputs.groups, nonsmooth=chain.nonsmooth)

@@ -51,7 +51,7 @@ def build(given: ShearBuildingSpec, setting: Setting) -> Equations:
     chain.add_outputs_of_laws(outputs)
     outputs.add_formulas(given.outputs, setting)
     initial = initial_state(given.initial, derivatives, scope)
-    return Equations(derivatives, initial, outputs, outputs.groups)
+    return Equations(derivatives, initial, outputs, outputs.groups, nonsmooth=chain.nonsmooth)
 
 
 def _storeys(given: ShearBuildingSpec, scope: Scope) -> int:

@@ -2,13 +2,16 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import reduce
+from operator import or_
 
+from fpa.model.nonsmooth import Nonsmooth
 from fpa.model.scope import Scope
-from fpa.model.systems.setting import each, state
+from fpa.model.systems.setting import Item, each, state
 from fpa.spec.errors import InputError, under
-from fpa.spec.expression import Expr, number
+from fpa.spec.expression import ZERO, Expr, number
 from fpa.spec.laws import Nonlinearities
-from fpa.spec.laws.law import Effect
+from fpa.spec.laws.law import Effect, Law
 
 
 @dataclass(frozen=True)
@@ -28,6 +31,7 @@ class Spring:
     initial_stiffness: Expr
     derivatives: Mapping[str, Expr]
     outputs: Mapping[str, Expr]
+    nonsmooth: Nonsmooth
 
 
 def build_springs(given: Nonlinearities, elements: Sequence[Element], scope: Scope) -> list[Spring]:
@@ -37,12 +41,16 @@ def build_springs(given: Nonlinearities, elements: Sequence[Element], scope: Sco
         with under(key):
             for index, element in enumerate(elements):
                 effect = law.effect(getattr(given, key), _View(element, values, index))
-                assert tuple(effect.rates) == law.states, f"{key} must give each state a rate"
+                assert {*effect.rates, *effect.updates} <= set(law.states), key
                 effects[index][key] = effect
-    return [_spring(*pair) for pair in zip(elements, effects, strict=True)]
+    return [_spring(*pair, given.laws()) for pair in zip(elements, effects, strict=True)]
 
 
-def _spring(element: Element, effects: Mapping[str, Effect]) -> Spring:
+def nonsmooth_of(springs: Sequence[Spring]) -> Nonsmooth:
+    return reduce(or_, (spring.nonsmooth for spring in springs), Nonsmooth())
+
+
+def _spring(element: Element, effects: Mapping[str, Effect], laws: Mapping[str, Law]) -> Spring:
     replacing = [key for key, effect in effects.items() if effect.elastic is not None]
     if len(replacing) > 1:
         cause = f"`{replacing[0]}` and `{replacing[1]}` both replace the elastic force"
@@ -51,11 +59,19 @@ def _spring(element: Element, effects: Mapping[str, Effect]) -> Spring:
     elastic = sum((e.hardening for e in effects.values()), own.elastic or element.stretch)
     force = element.stiffness * elastic + element.dashpot * element.speed
     suffix = element.suffix
+
+    def named(by_state: Mapping[str, Item]) -> dict[str, Item]:
+        return {state(name + suffix).name: value for name, value in by_state.items()}
+
+    updates = named({k: new for e in effects.values() for k, new in e.updates.items()})
+    rates = named({k: rate for e in effects.values() for k, rate in e.rates.items()})
+    permanent = named({law.states[0]: law.permanent for law in laws.values() if law.permanent})
     return Spring(
         sum((e.force for e in effects.values()), force),
         element.stiffness * own.slope,
-        {state(k + suffix).name: rate for e in effects.values() for k, rate in e.rates.items()},
+        dict.fromkeys(updates, ZERO) | rates,
         {k + suffix: output for e in effects.values() for k, output in e.outputs.items()},
+        Nonsmooth(updates, permanent=permanent),
     )
 
 

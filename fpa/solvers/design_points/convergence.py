@@ -70,7 +70,7 @@ def _may_be_random(model: Model, limit: int) -> bool:
     """A zero gradient shows nothing where the equations have steps or dead zones."""
     if model.external is not None:
         return True
-    formulas = zip(model.rates, model.jumps, model.initial, strict=True)
+    formulas = zip(model.changes, model.initial, strict=True)
     of_state = dict(zip(model.states, formulas, strict=True))
     reached: set[str] = set()
     new = set(names_in(model.limits[limit].excess))

@@ -6,6 +6,7 @@ To add one, write a module here with its keys and its `Law`, and give it a line 
 from typing import Annotated
 
 from fpa.spec.fields import Block, Each
+from fpa.spec.laws.bilinear import BILINEAR, BilinearSpec
 from fpa.spec.laws.bouc_wen import BOUC_WEN, BoucWenSpec
 from fpa.spec.laws.duffing import DUFFING
 from fpa.spec.laws.law import Law
@@ -16,6 +17,7 @@ class Nonlinearities(Block):
     duffing: Annotated[Each | None, DUFFING] = None
     power_damping: Annotated[PowerDampingSpec | None, POWER_DAMPING] = None
     bouc_wen: Annotated[BoucWenSpec | None, BOUC_WEN] = None
+    bilinear: Annotated[BilinearSpec | None, BILINEAR] = None
 
     def laws(self) -> dict[str, Law]:
         """Those that are given, by key."""

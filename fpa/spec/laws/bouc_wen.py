@@ -5,7 +5,7 @@ from pydantic import Field
 from fpa.spec.errors import InputError
 from fpa.spec.expression import ONE, Expr, call
 from fpa.spec.fields import Block, Each, refuse_both_or_neither
-from fpa.spec.laws.law import Effect, Law, Spring, odd_power
+from fpa.spec.laws.law import Effect, Law, Spring, hardening_ratio, odd_power
 
 
 class BoucWenSpec(Block):
@@ -20,13 +20,9 @@ class BoucWenSpec(Block):
 
 
 def _effect(given: BoucWenSpec, spring: Spring) -> Effect:
-    alpha = spring.signed(given.alpha, "alpha")
+    alpha = hardening_ratio(given.alpha, spring)
     n, slope = spring.exponent(given.n, "n"), spring.positive(given.A, "A")
     beta, gamma = _shape(given, spring, slope, n)
-    if spring.typical(alpha) > 1:
-        raise InputError(
-            "alpha is above 1", "Give the stiffness after yield over that before.", ("alpha",)
-        )
     z, speed = spring.state("z"), spring.speed
     reversing = beta * call("abs", speed) * odd_power(z, n)
     return Effect(

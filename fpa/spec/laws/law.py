@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Protocol
 
+from fpa.spec.errors import InputError
 from fpa.spec.expression import ONE, ZERO, Expr, call
 
 
@@ -34,13 +35,18 @@ class Spring(Protocol):
 
 @dataclass(frozen=True, kw_only=True)
 class Effect:
-    """A law's part in the force k (elastic + hardening) + c v + force, and its equations."""
+    """A law's part in the force k (elastic + hardening) + c v + force, and its equations.
+
+    Each of the law's states has a rate, or an update: its new value after a substep. Within the
+    substep such a state keeps its old value, so the force is that of a trial state.
+    """
 
     elastic: Expr | None = None  # in place of the stretch; one law of a spring may give it
     slope: Expr = ONE  # of `elastic` against the stretch, at rest; it sets modal damping
     hardening: Expr = ZERO
     force: Expr = ZERO
-    rates: Mapping[str, Expr] = field(default_factory=dict)  # of each of the law's states
+    rates: Mapping[str, Expr] = field(default_factory=dict)
+    updates: Mapping[str, Expr] = field(default_factory=dict)
     outputs: Mapping[str, Expr] = field(default_factory=dict)
 
 
@@ -55,6 +61,16 @@ class Law:
     effect: Callable[[Any, Spring], Effect]
     states: tuple[str, ...] = ()
     needs_stiffness: bool = False
+    permanent: str = ""  # what its first state is, if that never forgets
+
+
+def hardening_ratio(given: Sequence[Expr], spring: Spring) -> Expr:
+    alpha = spring.signed(given, "alpha")
+    if spring.typical(alpha) > 1:
+        raise InputError(
+            "alpha is above 1", "Give the stiffness after yield over that before.", ("alpha",)
+        )
+    return alpha
 
 
 def odd_power(base: Expr, power: Expr) -> Expr:

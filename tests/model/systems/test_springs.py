@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import Annotated
 
 import pytest
-from structures import assert_close, integrated, one_path, problem, refusal
+from structures import assert_close, integrated, one_path, problem, refusal, structures
 
 from fpa.spec import document
 from fpa.spec.fields import Block, Each
@@ -14,18 +14,6 @@ from fpa.spec.structures import SpringSpec
 from fpa.spec.systems import MatricesSpec, OscillatorSpec, ShearBuildingSpec
 
 BOUC_WEN = {"bouc_wen": {"alpha": 0.2, "beta": 4, "gamma": 1}}
-
-
-def structures(laws):
-    """A mass of 2 on a spring of 50 and a dashpot of 0.4, and the suffix of its outputs."""
-    common = {"mass": 2, "stiffness": 50, "damping": 0.4}
-    spring = {"between": [0, 1], "stiffness": 50, "damping": 0.4} | laws
-    free = {"mass": [[2]], "stiffness": [[0]], "damping": [[0]], "forces": {1: "w"}}
-    return [
-        ({"type": "oscillator", "force": "w"} | common | laws, ""),
-        ({"type": "shear_building", "storeys": 1, "forces": {1: "w"}} | common | laws, "_1"),
-        ({"type": "matrices", "springs": spring} | free, "_1"),
-    ]
 
 
 class MaxwellSpec(Block):

@@ -3,6 +3,7 @@
 from fpa.engine.compiled import workspace as ws
 from fpa.engine.compiled.kernels.primitives import Job, float_row, floats, ints, kernel
 from fpa.engine.compiled.kernels.stepping import (
+    is_done,
     is_silent,
     load_block,
     padded,
@@ -31,30 +32,40 @@ def adjoint(job: Job) -> None:
 @kernel
 def _forward(job: Job, first: int, lanes: int, last_step: int) -> None:
     """A step's tape holds the state at its start, then the input of each pass."""
-    slots, width = job.passes * job.substeps + 1, padded(lanes)
+    slots, width = job.passes * job.rounds * job.substeps + 1, padded(lanes)
     for step in range(last_step):
         _load_drives(job, step, first, lanes)
         _push(job, step * slots, lanes)
         if job.has_jumps:
             run_at(job, job.program, ws.JUMP, step, width)
         for substep in range(job.substeps):
-            for order in range(job.passes):
-                _push(job, step * slots + 1 + substep * job.passes + order, lanes)
-                run_pass(job, job.program, step, substep, order, width)
+            for round_ in range(job.rounds):
+                floats(job.scalars, 0)[ws.ROUND] = round_
+                ints(job.rounds_used, step * job.substeps)[substep] = round_ + 1
+                slot = step * slots + 1 + (substep * job.rounds + round_) * job.passes
+                for order in range(job.passes):
+                    _push(job, slot + order, lanes)
+                    run_pass(job, job.program, step, substep, order, width)
+                if is_done(job, lanes):
+                    break
     _push(job, last_step * slots, lanes)
 
 
 @kernel
 def _backward(job: Job, first: int, lanes: int, last_step: int) -> None:
-    slots, width = job.passes * job.substeps + 1, padded(lanes)
+    slots, width = job.passes * job.rounds * job.substeps + 1, padded(lanes)
     for step in range(last_step - 1, -2, -1):
         _load_drives(job, step, first, lanes)
         _seed(job, step + 1, first, lanes)
         if step >= 0:
             for substep in range(job.substeps - 1, -1, -1):
-                for order in range(job.passes - 1, -1, -1):
-                    _pop(job, step * slots + 1 + substep * job.passes + order, lanes)
-                    run_pass(job, job.backward, step, substep, order, width)
+                used = ints(job.rounds_used, step * job.substeps)[substep]
+                for round_ in range(used - 1, -1, -1):
+                    floats(job.scalars, 0)[ws.ROUND] = round_
+                    slot = step * slots + 1 + (substep * job.rounds + round_) * job.passes
+                    for order in range(job.passes - 1, -1, -1):
+                        _pop(job, slot + order, lanes)
+                        run_pass(job, job.backward, step, substep, order, width)
             _pop(job, step * slots, lanes)
             if job.has_jumps:
                 run_at(job, job.backward, ws.JUMP, step, width)
@@ -105,17 +116,17 @@ def _store_gradient(job: Job, step: int, first: int, lanes: int) -> None:
 
 @kernel
 def _push(job: Job, slot: int, lanes: int) -> None:
-    for index in range(job.states):
-        state = float_row(job.work, job.state_row + index)
-        taped = floats(job.tape, (slot * job.states + index) * lanes)
+    for index in range(job.taped):
+        state = float_row(job.work, ints(job.taped_rows, 0)[index])
+        taped = floats(job.tape, (slot * job.taped + index) * lanes)
         for i in range(lanes):
             taped[i] = state[i]
 
 
 @kernel
 def _pop(job: Job, slot: int, lanes: int) -> None:
-    for index in range(job.states):
-        state = float_row(job.work, job.state_row + index)
-        taped = floats(job.tape, (slot * job.states + index) * lanes)
+    for index in range(job.taped):
+        state = float_row(job.work, ints(job.taped_rows, 0)[index])
+        taped = floats(job.tape, (slot * job.taped + index) * lanes)
         for i in range(lanes):
             state[i] = taped[i]

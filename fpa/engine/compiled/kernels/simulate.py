@@ -14,7 +14,14 @@ from fpa.engine.compiled.kernels.primitives import (
     select,
 )
 from fpa.engine.compiled.kernels.steering import draw_noise, steer
-from fpa.engine.compiled.kernels.stepping import is_silent, load_block, padded, run_at, run_pass
+from fpa.engine.compiled.kernels.stepping import (
+    is_done,
+    is_silent,
+    load_block,
+    padded,
+    run_at,
+    run_pass,
+)
 
 
 @kernel
@@ -28,7 +35,7 @@ def simulate(job: Job) -> None:
             width = padded(lanes)
             _load_drives(job, step, lanes)
             if step >= 0:
-                _advance(job, step, width)
+                _advance(job, step, lanes)
             run_at(job, job.program, ws.OBSERVE, step + 1, width)
             if job.laws:
                 run_at(job, job.program, ws.FEATURES, step + 1, width)
@@ -57,14 +64,19 @@ def _load_drives(job: Job, step: int, lanes: int) -> None:
 
 @kernel
 def _advance(job: Job, step: int, lanes: int) -> None:
+    width = padded(lanes)
     if job.draws:
-        draw_noise(job, step, lanes)
-    steer(job, step, lanes)
+        draw_noise(job, step, width)
+    steer(job, step, width)
     if job.has_jumps:
-        run_at(job, job.program, ws.JUMP, step, lanes)
+        run_at(job, job.program, ws.JUMP, step, width)
     for substep in range(job.substeps):
-        for order in range(job.passes):
-            run_pass(job, job.program, step, substep, order, lanes)
+        for round_ in range(job.rounds):
+            floats(job.scalars, 0)[ws.ROUND] = round_
+            for order in range(job.passes):
+                run_pass(job, job.program, step, substep, order, width)
+            if is_done(job, lanes):
+                break
 
 
 @kernel

@@ -10,7 +10,17 @@ def run_pass(job: Job, program: int, step: int, substep: int, order: int, lanes:
     scalars[ws.TIME] = step * scalars[ws.DT]
     scalars[ws.PHASE] = substep * scalars[ws.SPAN]
     scalars[ws.ORDER] = order
-    run(program, ws.PASS, (job.scalars, job.work), lanes)
+    run(program, ws.PASS if order < job.stages else ws.FINISH, (job.scalars, job.work), lanes)
+
+
+@kernel
+def is_done(job: Job, lanes: int) -> bool:
+    """Whether the substep needs no further round."""
+    left, pending = float_row(job.work, job.left_row), 0
+    if job.rounds > 1:
+        for i in range(lanes):
+            pending += left[i] > 0.0
+    return pending == 0
 
 
 @kernel
