@@ -61,6 +61,7 @@ def build_model(
         inputs=inputs,
         criteria=tuple(replace(c, output=outputs[c.name]) for c in criteria),
         warnings=(
+            *dict.fromkeys(scope.file_warnings),
             *(text for load in loads.values() for text in load.warnings),
             *system.warnings,
             *_idle_inputs(system, criteria, inputs, spec),

@@ -22,6 +22,7 @@ class Scope:
     constants: dict[str, float] = field(default_factory=dict)
     uncertain: dict[str, Expr] = field(default_factory=dict)
     medians: dict[str, float] = field(default_factory=dict)
+    file_warnings: list[str] = field(default_factory=list)  # from the data files read so far
 
     def __contains__(self, name: str) -> bool:
         return name in self.constants or name in self.uncertain

@@ -1,5 +1,7 @@
 """Tables of numbers, written inline or read from a file."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from fpa.model.arrays import Floats
@@ -9,9 +11,12 @@ from fpa.spec.errors import InputError, suggestion, under
 from fpa.spec.loads.shaping import TableSpec
 
 
-def table_of(given: MatrixSpec, scope: Scope) -> Table:
+def table_of(given: MatrixSpec, scope: Scope, wanted: Sequence[int | str] = ()) -> Table:
+    """With `wanted` columns, a file's others may hold anything, and then come as NaN."""
     if isinstance(given, DataFileSpec):
-        return read_table(scope.files, given)
+        table = read_table(scope.files, given, wanted)
+        scope.file_warnings += table.warnings
+        return table
     rows = [row if isinstance(row, list) else [row] for row in given]
     values = [[scope.number(entry, i, j) for j, entry in enumerate(r)] for i, r in enumerate(rows)]
     return Table(np.array(values))
@@ -19,8 +24,14 @@ def table_of(given: MatrixSpec, scope: Scope) -> Table:
 
 def curve_of(given: TableSpec, scope: Scope, argument: str) -> tuple[Floats, Floats, str]:
     """The rising first column, the second, and the header of the first, which may be empty."""
+    curve = curve_table(given, scope, argument)
+    return curve.values[:, 0], curve.values[:, 1], curve.names[0] if curve.names else ""
+
+
+def curve_table(given: TableSpec, scope: Scope, argument: str) -> Table:
+    """The two columns, of which the first rises."""
     with under("data"):
-        table = table_of(given.data, scope)
+        table = table_of(given.data, scope, given.columns or ())
         rows, width = table.values.shape
         if rows < 2 or width < 2:
             raise InputError(
@@ -44,7 +55,8 @@ def curve_of(given: TableSpec, scope: Scope, argument: str) -> tuple[Floats, Flo
             f"Sort the rows, with the {argument} in the first column.",
             ("data",),
         )
-    return x, y, table.names[first] if table.names else ""
+    names = table.names and (table.names[first], table.names[second])
+    return Table(np.column_stack([x, y]), names, table.heading)
 
 
 def column_of(table: Table, column: int | str) -> int:

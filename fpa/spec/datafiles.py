@@ -2,23 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import TYPE_CHECKING, Annotated, Any
 
 import numpy as np
 from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, Tag
 
-from fpa.spec.encoding import decode
 from fpa.spec.errors import InputError
 from fpa.spec.expression import Expr
 from fpa.spec.fields import Block, Formula, Invalid, OneOrMore
 from fpa.spec.files import FileStore
-from fpa.spec.formats import binary_arrays, matrix_market
-from fpa.spec.formats.arrays import Table, check_shape
-from fpa.spec.formats.ndbc import BuoySpectra, parse_ndbc
-from fpa.spec.formats.record import RecordFile, parse_record
-from fpa.spec.formats.text_table import parse_table
+from fpa.spec.formats import entries, matrix_market, ndbc, record
+from fpa.spec.formats.arrays import StoredMatrix, Table, check_shape
+from fpa.spec.formats.ndbc import BuoySpectra
+from fpa.spec.formats.recognition import content_of, is_mtx, text_of
+from fpa.spec.formats.record import RecordFile
+from fpa.spec.formats.text_table import Purpose, parse_table
 
 if TYPE_CHECKING:
     from fpa.spec.formats.arrays import Matrix
@@ -37,10 +38,11 @@ __all__ = [
 
 
 class DataFileSpec(Block):
-    """A file beside the problem. `variable` picks one array of a .npz or .mat file."""
+    """A file beside the problem. `variable` or `sheet` picks one of the several that it holds."""
 
     file: Annotated[str, Field(min_length=1)]
     variable: str | None = None
+    sheet: Annotated[str, Field(coerce_numbers_to_str=True)] | None = None
 
 
 def _file_block(value: Any) -> Any:
@@ -81,38 +83,60 @@ MatrixSpec = Annotated[
 ]
 
 
-def read_matrix(files: FileStore, ref: DataFileSpec | str) -> Matrix:
-    """A finite float64 matrix, sparse if it is stored sparse. A stored vector is one column."""
+def read_matrix(files: FileStore, ref: DataFileSpec | str, square: bool = False) -> StoredMatrix:
+    """Finite float64 values, sparse if they are stored sparse. A stored vector is one column.
+
+    If it must be `square`, a table of three or five columns can only be a list of entries.
+    """
     with _reading(files, ref) as (raw, source):
-        stored = _stored_matrix(raw, source)
-        if stored is not None:
-            return stored
-        table = parse_table(decode(raw), square=True)
-        if matrix_market.lists_entries(table.values):
-            return matrix_market.from_entries(table.values)
-        return table.values
+        content = content_of(raw, source)
+        if not isinstance(content, str):
+            return StoredMatrix(content)
+        table = _text_table(content, Purpose(matrix=True))
+        values, warnings = table.values, _about(source, table.warnings)
+        if matrix_market.lists_entries(values):
+            return StoredMatrix(matrix_market.from_entries(values), warnings=warnings)
+        is_oblong = values.shape[0] not in (1, values.shape[1])
+        if (is_mtx(source) or (square and is_oblong)) and entries.is_entry_list(values):
+            return replace(entries.from_entry_list(values), warnings=warnings)
+        if is_mtx(source):
+            raise InputError(
+                "this is neither Matrix Market nor a list of entries in three or five columns",
+                "If it is a plain table, give the file another ending, such as .txt.",
+            )
+        return StoredMatrix(values, warnings=warnings)
 
 
-def read_table(files: FileStore, ref: DataFileSpec | str) -> Table:
-    """Dense columns of finite numbers, with their names if the file has a header."""
+def read_table(
+    files: FileStore, ref: DataFileSpec | str, wanted: Sequence[int | str] = ()
+) -> Table:
+    """Dense columns of finite numbers, with their names if the file has a header.
+
+    With `wanted` columns, by name or by number from 1, the others may hold anything, as NaN.
+    """
     with _reading(files, ref) as (raw, source):
-        stored = _stored_matrix(raw, source)
-        if stored is None:
-            return parse_table(decode(raw))
-        check_shape(stored.shape)
-        return Table(stored if isinstance(stored, np.ndarray) else stored.toarray())
+        content = content_of(raw, source)
+        if not isinstance(content, str):
+            return _as_table(content)
+        table = _text_table(content, Purpose(wanted))
+        return replace(table, warnings=_about(source, table.warnings))
 
 
-def read_record(files: FileStore, ref: DataFileSpec | str) -> RecordFile:
+def read_record(
+    files: FileStore, ref: DataFileSpec | str, wanted: Sequence[int | str] = ()
+) -> RecordFile:
     with _reading(files, ref) as (raw, source):
-        if _stored_matrix(raw, source) is None:
-            return parse_record(decode(raw))
-    return RecordFile(read_table(files, ref))
+        content = content_of(raw, source)
+        if not isinstance(content, str):
+            return RecordFile(_as_table(content))
+        found = record.parse_record(content, wanted)
+        warnings = _about(source, found.table.warnings)
+        return replace(found, table=replace(found.table, warnings=warnings))
 
 
 def read_buoy_spectra(files: FileStore, name: str) -> BuoySpectra:
-    with _reading(files, name) as (raw, _):
-        return parse_ndbc(decode(raw))
+    with _reading(files, name) as (raw, source):
+        return ndbc.parse_ndbc(text_of(raw, source))
 
 
 @contextmanager
@@ -127,20 +151,22 @@ def _reading(files: FileStore, ref: DataFileSpec | str) -> Iterator[tuple[bytes,
         raise InputError(f"{place}: {error.cause}", error.remedy) from None
 
 
-def _stored_matrix(raw: bytes, source: DataFileSpec) -> Matrix | None:
-    """The matrix of a format that declares its shape, or None for a table in plain text."""
-    name = source.file.lower()
-    if raw.startswith(b"PK\x03\x04"):
-        return binary_arrays.read_npz(raw, source.variable)
-    if name.endswith(".mat") and binary_arrays.is_mat(raw):
-        return binary_arrays.read_mat(raw, source.variable)
-    if source.variable is not None:
-        raise InputError("only .npz and binary .mat files hold variables", "Remove 'variable'.")
-    if raw.startswith(b"\x93NUMPY"):
-        return binary_arrays.read_npy(raw)
-    text = decode(raw)
-    if text.startswith("# Created by Octave"):
-        raise InputError("Octave's own text format is not read", "Save it with save -v7.")
-    if name.endswith((".mtx", ".mm")) or matrix_market.has_banner(text):
-        return matrix_market.parse_matrix_market(text)
-    return None
+def _about(source: DataFileSpec, warnings: tuple[str, ...]) -> tuple[str, ...]:
+    return tuple(f"In '{source.file}', {warning}." for warning in warnings)
+
+
+def _text_table(text: str, purpose: Purpose) -> Table:
+    """Records and buoy files look like tables, and a hint at their columns would mislead."""
+    count = record.counts_its_values(text)
+    if count is not None and text.count("\n") < count:
+        raise InputError(
+            "this is a PEER record", "Read it with `type: record`, as a mean or value."
+        )
+    if not purpose.wanted and ndbc.is_ndbc(text):
+        raise InputError("this is a buoy's file of spectra", "Read one `row` with `type: ndbc`.")
+    return parse_table(text, purpose)
+
+
+def _as_table(matrix: Matrix) -> Table:
+    check_shape(matrix.shape)
+    return Table(matrix if isinstance(matrix, np.ndarray) else matrix.toarray())

@@ -27,7 +27,7 @@ def saved(writer, *args, **kwargs):
 def read(name, raw):
     file, _, variable = name.partition(":")
     ref = DataFileSpec(file=file, variable=variable or None)
-    return read_matrix(FileStore(contents={file: raw}), ref)
+    return read_matrix(FileStore(contents={file: raw}), ref).values
 
 
 def short(value):
@@ -47,6 +47,12 @@ HUGE = {"descr": "<f8", "fortran_order": False, "shape": (10**6, 10**6)}
         ("k.mtx", b"2 2 2\n1 2 4\n2 1 5", [[0, 4], [5, 0]]),
         ("a.mtx", saved(scipy.io.mmwrite, sparse.coo_array(A)), A),
         ("s.mtx", saved(scipy.io.mmwrite, sparse.coo_array(SKEW)), SKEW),
+        ("k.mtx", BANNER + b"2 2 3\n1 1 0.2D+01\n2 1 -1\n2 2 3", K),
+        ("k.mtx", BANNER + b"2 2 3\n1 1 .2+1\n% remark\n2 1 -1\n2 2 3", K),
+        ("k.mtx", BANNER + b"%\n\n2 2 3\n 1\t1  +2.\n\n1 2 -1e0 \n2 2 .3E+1", K),
+        ("k.mtx", BANNER.replace(b"real", b"integer") + b"1 1 1\n1 1 2.5\n", [[2.5]]),
+        ("k.mtx", BANNER + b"1 1 1\n1 1 2,5\n", [[2.5]]),
+        ("k.mtx", b"1 1 1\n1 1 2.5\n", [[2.5]]),
         ("a.npz", saved(sparse.save_npz, sparse.csc_array(A)), A),
         ("m.mat:K", MAT, K),
     ],
@@ -85,6 +91,21 @@ def test_dense(name, raw, expected):
         ("k.mtx", b"9999999999 9999999999 1\n1 1 1", "beyond the limit"),
         ("k.mtx", BANNER + b"2 2 2\n1 2 4\n2 1 4", "both sides"),
         ("k.mtx", BANNER.replace(b"real", b"pattern"), "pattern symmetric' are not read"),
+        ("k.mtx", BANNER.replace(b"sym", b"skew-sym") + b"2 2 1\n2 2 4", "entry 2 of its diagonal"),
+        ("k.mtx", BANNER + b"2 2 2\n1 1 4\n3 1 4", "line 4: .* count from 1"),
+        ("k.mtx", BANNER + b"2 2 1\n1 1 4 7", "line 3: expected 3 values"),
+        ("k.mtx", BANNER + b"2 2 1\n1 1 4.5.6", "line 3: '4.5.6'"),
+        ("k.mtx", BANNER + b"2 2 1\n1 1 1e999", "line 3: 1e999 is too large"),
+        ("k.mtx", BANNER + b"2 2 1\n1 1 4\n2 2 4", "calls for 1 entries, but 2"),
+        ("k.mtx", BANNER + b"2 2 999999999999\n1 1 4", "but 1 follow"),
+        ("k.mtx", b"1.5 2.5\n2.5 3", "neither Matrix Market nor"),
+        ("k.xls", b"\xd0\xcf\x11\xe0\xa1\xb1", "Save it as plain .xlsx"),
+        ("k.op4", b"\x18\0\0\0" + b"\2\0\0\0" * 4 + b"KAA     ", "binary OP4"),
+        ("k.pch", b"$ stiffness\nDMIG    KAAX           0       6       2", "DMIG"),
+        ("k.mtx", b"**\n*USER ELEMENT, NODES=2, LINEAR\n1, 2\n*MATRIX\n1.5,", "MATRIX GENERATE"),
+        ("k.txt", b"[[2, -1],\n[-1, 3]]", "JSON"),
+        ("k.mtx", b"\x1f\x8b\x08\0", "Unpack it"),
+        ("k.bin", bytes(range(256)), "nor a binary format that is read"),
         ("a.npy", saved(np.save, np.array([{}])), "pickled objects"),
         ("a.npy", saved(np.save, [1j]), "complex"),
         ("a.npy", saved(np.save, [[1, np.inf]]), "row 1, column 2"),

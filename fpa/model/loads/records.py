@@ -1,6 +1,7 @@
 """Measured histories, such as ground motions: evenly spaced values from t = 0."""
 
 import math
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -19,6 +20,7 @@ CUT_RESPONSE = 0.02  # a peak lower by this much roughly halves a probability ne
 PROBE_DAMPING = 0.02  # the low end for structures, which late cycles affect most
 PROBE_PERIODS = 40
 GRAVITIES = (9.81, 981.0, 9810.0, 32.2, 386.1)  # in m, cm, mm, ft and in per s^2
+_TIME = re.compile(r"t\b|t_|time", re.I)
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,11 +40,15 @@ class Record:
 def record_of(given: RecordSpec, scope: Scope) -> Record:
     with under("data"):
         if isinstance(given.data, DataFileSpec):
-            name, file = f"'{given.data.file}'", read_record(scope.files, given.data)
+            wanted = [] if given.column is None or given.column == "all" else [given.column]
+            name, file = f"'{given.data.file}'", read_record(scope.files, given.data, wanted)
+            scope.file_warnings += file.table.warnings
         else:
             name, file = "the record", RecordFile(table_of(given.data, scope))
         clock = _step_of_times(file.table) if given.column != "all" else None
     values = _chosen_values(file.table, given.column, has_times=clock is not None)
+    if clock == 1 and not _TIME.match((file.table.names or ("",))[0]):
+        clock = None  # these are the numbers of the rows
     if clock is not None and file.table.values[0, 0] > clock / 2:
         values = np.append(0.0, values)
     with under("data"):

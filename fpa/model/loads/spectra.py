@@ -10,10 +10,11 @@ import numpy as np
 
 from fpa.model.arrays import Floats
 from fpa.model.loads.curves import function_of
+from fpa.model.loads.spectrum_headings import check_is_a_density
 from fpa.model.processes.lines import Lines, integrate
 from fpa.model.scope import Scope
 from fpa.model.symbolic import evaluate
-from fpa.model.tables import curve_of
+from fpa.model.tables import curve_table
 from fpa.spec.datafiles import read_buoy_spectra
 from fpa.spec.errors import InputError, under
 from fpa.spec.loads import spectra as spec
@@ -135,7 +136,11 @@ def _band(given: spec.DensityExpressionSpec, scope: Scope) -> Floats:
 
 
 def _tabulated(given: spec.DensityTableSpec, scope: Scope) -> Spectrum:
-    frequency, density, header = curve_of(given, scope, "frequency")
+    table = curve_table(given, scope, "frequency")
+    frequency, density = table.values.T
+    with under("data"):
+        scope.file_warnings += check_is_a_density(table)
+    header = table.names[0] if table.names else ""
     words = set(re.findall("[a-z]+", header.lower()))
     if words & {"khz", "rpm", "period", "rad" if given.unit == "hz" else "hz"}:
         raise InputError(

@@ -9,7 +9,8 @@ from fpa.model.external import ImpulseResponses, response
 from fpa.model.grid import ROUNDING, Grid
 from fpa.model.systems.outputs import DECLARED, declared_names
 from fpa.model.systems.setting import Setting
-from fpa.spec.datafiles import Table, read_table
+from fpa.model.tables import table_of
+from fpa.spec.datafiles import Table
 from fpa.spec.errors import InputError, suggestion, under
 from fpa.spec.expression import RESERVED
 from fpa.spec.parser import NAME
@@ -26,7 +27,7 @@ def build(given: ImpulseResponseSpec, setting: Setting) -> Equations:
         with under("responses", name):
             if name not in setting.inputs:
                 raise InputError(f"'{name}' is not an input", suggestion(name, setting.inputs))
-            tables[name] = read_table(setting.scope.files, file)
+            tables[name] = table_of(file, setting.scope)
             _check_times(tables[name].values)
             _refuse_cut_short(tables[name].values, setting.grid)
             _refuse_other_columns(tables[name], next(iter(tables.values())))

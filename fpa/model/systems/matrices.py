@@ -32,13 +32,13 @@ def build(given: MatricesSpec, setting: Setting) -> Equations:
     setting.refuse_unloaded(bool(given.base or given.forces or given.force_patterns), "forces")
     stiffness = symmetric(given.stiffness, scope, None, "stiffness")
     size = stiffness.shape[0]
-    mass = symmetric(given.mass, scope, size, "mass").fixed(scope, "mass")
+    mass = symmetric(given.mass, scope, stiffness, "mass").fixed(scope, "mass")
     kept = None if given.modes is None else scope.count(given.modes, "modes")
     structure = ModalStructure(natural_modes(mass, stiffness.values, kept), mass)
     _add_base(given, structure, setting)
     _add_forces(given, structure, setting)
     _add_scatter(stiffness, structure.coordinates, structure, scope, "stiffness")
-    _add_damping(given, structure, setting)
+    _add_damping(given, stiffness, structure, setting)
     springs = []
     for index, spring in enumerate(given.springs):
         with under("springs", index):
@@ -116,12 +116,14 @@ def _add_scatter(
         structure.forces.append(Action(f"the random {key}", total(parts), structure.unit(i)))
 
 
-def _add_damping(given: MatricesSpec, structure: ModalStructure, setting: Setting) -> None:
+def _add_damping(
+    given: MatricesSpec, stiffness: Entries, structure: ModalStructure, setting: Setting
+) -> None:
     scope, modes = setting.scope, structure.modes
     if isinstance(given.damping, ClassicalDamping):
         structure.damp(modal_damping(given.damping, structure.omegas, scope))
         return
-    damping = symmetric(given.damping, scope, structure.mass.shape[0], "damping")
+    damping = symmetric(given.damping, scope, stiffness, "damping")
     _refuse_damper_on_massless(damping.values, structure)
     coupling = modes.shapes.T @ (damping.values @ modes.shapes)
     scale = np.sqrt(np.abs(coupling.diagonal()))

@@ -1,17 +1,19 @@
 """A matrix of the problem file as sparse numbers, with its shape and symmetry checked."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from scipy import sparse
 
-from fpa.model.arrays import Floats
+from fpa.model.arrays import Floats, Ints
 from fpa.model.scope import Scope
 from fpa.spec.datafiles import DataFileSpec, MatrixSpec, read_matrix
 from fpa.spec.errors import InputError, under
 from fpa.spec.expression import Expr, names_in
+from fpa.spec.formats.entries import described
 
 ASYMMETRY = 1e-5  # of the diagonal: what printing six digits can cause
+MASSLESS_AT_THE_END = 3  # the rotations of the last node; more suggests a file that is cut short
 
 
 @dataclass(frozen=True)
@@ -20,6 +22,8 @@ class Entries:
 
     values: sparse.csr_array
     formulas: dict[tuple[int, int], Expr] = field(default_factory=dict)
+    states_size: bool = True
+    labels: Ints | None = None  # of the degrees of freedom, if the file names their nodes
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -34,11 +38,13 @@ class Entries:
         return self.values
 
 
-def read_entries(given: MatrixSpec, scope: Scope, *key: str) -> Entries:
+def read_entries(given: MatrixSpec, scope: Scope, *key: str, square: bool = False) -> Entries:
     """A flat list is one column."""
     with under(*key):
         if isinstance(given, DataFileSpec):
-            return Entries(sparse.csr_array(read_matrix(scope.files, given)))
+            stored = read_matrix(scope.files, given, square)
+            scope.file_warnings += stored.warnings
+            return Entries(sparse.csr_array(stored.values), {}, stored.states_size, stored.labels)
         rows = [row if isinstance(row, list) else [row] for row in given]
         values, formulas = np.zeros((len(rows), len(rows[0]))), {}
         for i, row in enumerate(rows):
@@ -73,15 +79,18 @@ def refuse_oblong(entries: Entries, key: str) -> None:
     if entries.shape[0] != entries.shape[1]:
         raise InputError(
             f"the matrix is {_size(entries)}, not square",
-            "Delete any row or column of labels.",
+            "Delete any row or column of labels, or check the file's format.",
             (key,),
         )
 
 
-def symmetric(given: MatrixSpec, scope: Scope, size: int | None, key: str) -> Entries:
-    """A mass, damping or stiffness matrix. A vector is its diagonal."""
-    entries = read_entries(given, scope, key)
-    if 1 in entries.shape:
+def symmetric(given: MatrixSpec, scope: Scope, stiffness: Entries | None, key: str) -> Entries:
+    """A stiffness matrix, or a mass or damping matrix to go with one. A vector is its diagonal."""
+    entries = read_entries(given, scope, key, square=True)
+    size = None if stiffness is None else stiffness.shape[0]
+    if stiffness is not None and not entries.states_size:
+        entries = _placed(entries, stiffness, key)
+    if 1 in entries.shape and entries.states_size:
         diagonal = sparse.diags_array(entries.values.toarray().ravel()).tocsr()
         entries = Entries(diagonal, {(i + j, i + j): f for (i, j), f in entries.formulas.items()})
     refuse_oblong(entries, key)
@@ -92,7 +101,31 @@ def symmetric(given: MatrixSpec, scope: Scope, size: int | None, key: str) -> En
         cause = f"the matrix is {_size(entries)}, but the stiffness is {size:,} x {size:,}"
         raise InputError(cause, remedy, (key,))
     _refuse_asymmetry(entries.values, key)
-    return Entries(((entries.values + entries.values.T) / 2).tocsr(), entries.formulas)
+    return replace(entries, values=((entries.values + entries.values.T) / 2).tocsr())
+
+
+def _placed(entries: Entries, stiffness: Entries, key: str) -> Entries:
+    """A list of entries leaves out the degrees of freedom at which the matrix is zero."""
+    size, listed = stiffness.shape[0], entries.shape[0]
+    if entries.labels is not None and stiffness.labels is not None:
+        if len(strays := np.setdiff1d(entries.labels, stiffness.labels)):
+            cause = f"{described(int(strays[0]))} is not in the stiffness matrix"
+            raise InputError(cause, "Export both from the same model and step.", (key,))
+        places = stiffness.labels.searchsorted(entries.labels)
+    elif entries.labels is not None or stiffness.labels is not None or listed >= size:
+        return entries
+    elif key == "mass" and size - listed > MASSLESS_AT_THE_END:
+        raise InputError(
+            f"the entries end at row {listed:,}, but the stiffness is {size:,} x {size:,}",
+            f"Check that the file is complete. If the rest is massless, add `{size} {size} 0`.",
+            (key,),
+        )
+    else:
+        places = np.arange(listed)
+    found = entries.values.tocoo()
+    return Entries(
+        sparse.csr_array((found.data, (places[found.row], places[found.col])), (size, size))
+    )
 
 
 def _refuse_asymmetry(matrix: sparse.csr_array, key: str) -> None:

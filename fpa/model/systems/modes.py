@@ -18,6 +18,9 @@ MAX_SHAPE_NUMBERS = 50_000_000
 SMALLEST_PIVOT = 1e-13  # of its diagonal entry; rounding leaves less of a singular matrix
 SHIFT = 1e-7  # of a typical squared frequency, to make a free structure's stiffness invertible
 WIDEST_SPREAD = 1e13  # of the squared frequencies, beyond which the highest is lost in rounding
+SUPPORT = (
+    1e36  # the stiffness with which Abaqus marks a fixed degree of freedom, which adds no mode
+)
 
 
 @dataclass(frozen=True)
@@ -40,7 +43,8 @@ def natural_modes(mass: sparse.csr_array, stiffness: sparse.csr_array, kept: int
             "A degree of freedom needs a positive mass, or a row and a column of zeros.",
             ("mass",),
         )
-    count = _count(kept, len(massed), mass.shape[0])
+    free = int((stiffness.diagonal()[massed] < SUPPORT).sum()) or len(massed)
+    count = _count(kept, free, mass.shape[0])
     deflection = _solver(stiffness)
     typical = float(np.median(np.abs(stiffness.diagonal()[massed]) / inertia.diagonal()))
     shift = 0.0 if deflection else SHIFT * (typical or 1.0)
@@ -59,7 +63,7 @@ def natural_modes(mass: sparse.csr_array, stiffness: sparse.csr_array, kept: int
     shapes[massed] = vectors
     local = _local_deflection(stiffness, massless)
     shapes -= local(stiffness @ shapes)
-    return Modes(np.sqrt(squares), shapes, massless, count == len(massed), deflection, local)
+    return Modes(np.sqrt(squares), shapes, massless, count == free, deflection, local)
 
 
 def _count(kept: int | None, available: int, size: int) -> int:

@@ -1,1 +1,1 @@
-"""The formats of data files, one a module. `fpa.spec.datafiles` picks the one that a file has."""
+"""The formats of data files, one a module. `recognition` picks the one that a file has."""

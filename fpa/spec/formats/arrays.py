@@ -1,15 +1,17 @@
-"""What the data-file readers return, and the limits that they share."""
+"""What the data-file readers return, and the limits and checks that they share."""
 
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from fpa.spec.errors import InputError
+from fpa.spec.errors import InputError, suggestion
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
@@ -24,6 +26,16 @@ MAX_SPARSE_SIDE = 10**6
 class Table:
     values: NDArray[np.float64]  # rows x columns
     names: tuple[str, ...] | None = None
+    heading: str = ""  # all the text above the numbers, comments included
+    warnings: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class StoredMatrix:
+    values: Matrix
+    states_size: bool = True  # a bare list of entries does not show last rows of zeros
+    labels: NDArray[np.int64] | None = None  # rising; they stand for each row's node and freedom
+    warnings: tuple[str, ...] = ()
 
 
 def check_shape(shape: tuple[int, ...], sparse: bool = False) -> None:
@@ -43,3 +55,28 @@ def check_shape(shape: tuple[int, ...], sparse: bool = False) -> None:
             f"the array is {size}, beyond the limit of {MAX_ENTRIES:,} entries",
             "Store a matrix sparse, or shorten a table.",
         )
+
+
+def chosen_name(names: list[str], given: str | None, key: str = "variable") -> str:
+    """Of the array or the sheet to read, among those of a file."""
+    if given is None and len(names) == 1:
+        return names[0]
+    if given is None:
+        raise InputError(
+            f"it holds {len(names)} {key}s",
+            f"Write {{file: ..., {key}: ...}}. {suggestion('', names)}",
+        )
+    if given not in names:
+        raise InputError(f"no {key} '{given}'", suggestion(given, names))
+    return given
+
+
+@contextmanager
+def decoding(maker: str) -> Iterator[None]:
+    """The libraries report a damaged file with many kinds of exception."""
+    try:
+        yield
+    except (InputError, ImportError):
+        raise
+    except Exception as error:
+        raise InputError(f"not a readable {maker} file ({error})", "Export it again.") from None

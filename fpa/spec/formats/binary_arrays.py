@@ -4,15 +4,13 @@ from __future__ import annotations
 
 import io
 import zipfile
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import IO, TYPE_CHECKING, Any
 
 import numpy as np
 
-from fpa.spec.errors import InputError, suggestion
+from fpa.spec.errors import InputError
 from fpa.spec.files import MAX_FILE_BYTES
-from fpa.spec.formats.arrays import check_shape
+from fpa.spec.formats.arrays import check_shape, chosen_name, decoding
 
 if TYPE_CHECKING:
     from fpa.spec.formats.arrays import Matrix
@@ -22,19 +20,22 @@ _MATLAB_NUMBERS = ("double", "single", "sparse", "logical", "int", "uint")
 
 
 def read_npy(raw: bytes) -> Matrix:
-    with _decoding("NumPy"):
+    with decoding("NumPy"):
         return _as_matrix(_npy_array(io.BytesIO(raw)))
 
 
 def read_npz(raw: bytes, variable: str | None) -> Matrix:
-    with _decoding("NumPy"), zipfile.ZipFile(io.BytesIO(raw)) as archive:
+    with decoding("NumPy"), zipfile.ZipFile(io.BytesIO(raw)) as archive:
         names = [name[:-4] for name in archive.namelist() if name.endswith(".npy")]
         if not names:
             raise InputError(
-                "this is a spreadsheet or an archive without arrays", "Export it as CSV."
+                "this is an archive without NumPy arrays, or a binary workbook",
+                "Unpack it, or save the sheet as .xlsx or CSV.",
             )
         is_sparse = variable is None and _SPARSE_MEMBERS.issubset(names)
-        members = [f"{name}.npy" for name in (names if is_sparse else [_chosen(names, variable)])]
+        members = [
+            f"{name}.npy" for name in (names if is_sparse else [chosen_name(names, variable)])
+        ]
         if sum(archive.getinfo(member).file_size for member in members) > 2 * MAX_FILE_BYTES:
             raise InputError(
                 f"it unpacks to more than {2 * MAX_FILE_BYTES // 2**20} MB", "Store it sparse."
@@ -59,9 +60,9 @@ def read_mat(raw: bytes, variable: str | None) -> Matrix:
         )
     from scipy.io import loadmat, whosmat
 
-    with _decoding("MATLAB"):
+    with decoding("MATLAB"):
         listed = {name: (shape, kind) for name, shape, kind in whosmat(io.BytesIO(raw))}
-        name = _chosen(list(listed), variable)
+        name = chosen_name(list(listed), variable)
         shape, kind = listed[name]
         if not kind.startswith(_MATLAB_NUMBERS):
             raise InputError(
@@ -69,30 +70,6 @@ def read_mat(raw: bytes, variable: str | None) -> Matrix:
             )
         check_shape(shape, sparse=kind == "sparse")
         return _as_matrix(loadmat(io.BytesIO(raw), variable_names=[name])[name])
-
-
-@contextmanager
-def _decoding(maker: str) -> Iterator[None]:
-    """The libraries report a damaged file with many kinds of exception."""
-    try:
-        yield
-    except (InputError, ImportError):
-        raise
-    except Exception as error:
-        raise InputError(f"not a readable {maker} file ({error})", "Export it again.") from None
-
-
-def _chosen(names: list[str], variable: str | None) -> str:
-    if variable is None and len(names) == 1:
-        return names[0]
-    if variable is None:
-        raise InputError(
-            f"it holds {len(names)} variables",
-            f"Write {{file: ..., variable: ...}}. {suggestion('', names)}",
-        )
-    if variable not in names:
-        raise InputError(f"no variable '{variable}'", suggestion(variable, names))
-    return variable
 
 
 def _npy_array(stream: IO[bytes]) -> Any:

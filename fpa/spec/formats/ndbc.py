@@ -53,6 +53,14 @@ class BuoySpectra:
         return f"{year:.0f}-{month:02.0f}-{day:02.0f} {hour:02.0f}:{minute:02.0f}", density
 
 
+def is_ndbc(text: str) -> bool:
+    try:
+        parse_ndbc(text[:10_000])
+    except InputError:
+        return False
+    return True
+
+
 def parse_ndbc(text: str) -> BuoySpectra:
     lines = text.split("\n")
     headers = [(i, found) for i, line in enumerate(lines, 1) if (found := _DATE.match(line))]

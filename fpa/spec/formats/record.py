@@ -1,6 +1,8 @@
 """Evenly spaced values in text: PEER's AT2 files in their many spellings, and bare values."""
 
 import re
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,9 +10,19 @@ from numpy.typing import NDArray
 
 from fpa.spec.encoding import plain_operators
 from fpa.spec.errors import InputError
+from fpa.spec.formats.ambiguities import check_decimal_marks
 from fpa.spec.formats.arrays import Table
-from fpa.spec.formats.text_numbers import NUMBER, Row, content_lines, line_error, to_array
-from fpa.spec.formats.text_table import check_decimal_marks, is_data, parse_table, split_rows
+from fpa.spec.formats.text_numbers import (
+    BLOCK,
+    NUMBER,
+    Row,
+    content_lines,
+    in_reading_order,
+    line_error,
+    to_array,
+)
+from fpa.spec.formats.text_rows import is_data, split_rows
+from fpa.spec.formats.text_table import Purpose, parse_table
 
 _LABELLED_LINE = re.compile(r"^.*(?<![a-z])(?:npts|dt)(?![a-z]).*$", re.I | re.M)
 _HEADER_TOKEN = re.compile(
@@ -46,16 +58,24 @@ class _Header:
     end: int  # the offset in the text at which it ends
 
 
-def parse_record(text: str) -> RecordFile:
+def counts_its_values(text: str) -> int | None:
+    """The NPTS of a file that starts like a PEER record."""
+    with suppress(InputError):
+        header = _header(text[:BLOCK].rpartition("\n")[0])
+        return header.count if header.dt else None
+    return None
+
+
+def parse_record(text: str, wanted: Sequence[int | str] = ()) -> RecordFile:
     header = _header(text)
-    unit = stated_unit(re.split(_FIRST_VALUES, text, maxsplit=1)[0])
+    unit = _stated_unit(re.split(_FIRST_VALUES, text, maxsplit=1)[0])
     if header.count is not None:
         values = _counted_values(text, header)
         return RecordFile(Table(values.reshape(header.count, -1)), header.dt, unit)
     if header.dt is not None:  # its line may look like a damaged row
         start = text.rfind("\n", 0, header.end) + 1
         text = text[:start] + text[header.end :]
-    return RecordFile(parse_table(parted(text), wrapped=True), header.dt, unit)
+    return RecordFile(parse_table(_parted(text), Purpose(wanted, record=True)), header.dt, unit)
 
 
 def _header(text: str) -> _Header:
@@ -99,18 +119,18 @@ def _labelled_numbers(line: str) -> dict[str, float]:
     return {}
 
 
-def stated_unit(heading: str) -> str | None:
+def _stated_unit(heading: str) -> str | None:
     """The unit that the words above the numbers name, in lower case."""
     units = [found[1].lower() for found in _UNITS.finditer(heading)]
     return "g" if "g" in units else next(iter(units), None)
 
 
-def parted(text: str) -> str:
+def _parted(text: str) -> str:
     """With a space between numbers that fill their fixed fields, as in -.125E-01-.250E-01."""
-    return _TOUCHING.sub(_parted, text) if re.search(r"\.[-+0-9eEdD]+\.", text) else text
+    return _TOUCHING.sub(_fields, text) if re.search(r"\.[-+0-9eEdD]+\.", text) else text
 
 
-def _parted(run: re.Match[str]) -> str:
+def _fields(run: re.Match[str]) -> str:
     """Fixed fields all end alike, so the last number shows where each of the others ends."""
     ending = re.fullmatch(r"([0-9]+)(?:[eEdD][+-]([0-9]+))?", run[0].rpartition(".")[2])
     if ending is None:
@@ -126,11 +146,11 @@ def _counted_values(text: str, header: _Header) -> NDArray[np.float64]:
     """Rows may have any length, and remarks may stand around them: the count vouches for all."""
     assert header.count is not None
     below = "\n" * text.count("\n", 0, header.end) + text[header.end :]
-    rows, delimiter = split_rows(content_lines(parted(below)))
+    rows, delimiter = split_rows(content_lines(_parted(below)))
     data = [index for index, row in enumerate(rows) if is_data(row)]
     body = rows[data[0] : data[-1] + 1] if data else []
     check_decimal_marks(body, delimiter)
-    values = _in_reading_order(body)
+    values = in_reading_order(body)
     padding = values[header.count :]
     if len(padding) and not padding.any() and len(padding) < len(body[-1].cells):
         return values[: header.count]
@@ -141,12 +161,8 @@ def _counted_values(text: str, header: _Header) -> NDArray[np.float64]:
         if header.count > 2 and (np.diff(times) > 0).all():
             return values
     if len(values) < header.count:  # a damaged first or last row is the better thing to report
-        _in_reading_order([row for row in rows if any(map(NUMBER.match, row.cells[:1]))])
+        in_reading_order([row for row in rows if any(map(NUMBER.match, row.cells[:1]))])
     raise InputError(
         f"NPTS is {header.count:,}, but {len(values):,} values follow",
         "Check that the file is complete and holds one record; if it does, correct NPTS.",
     )
-
-
-def _in_reading_order(rows: list[Row]) -> NDArray[np.float64]:
-    return to_array([Row(row.line, [cell]) for row in rows for cell in row.cells], 1)[:, 0]
