@@ -42,6 +42,12 @@ def curve_table(given: TableSpec, scope: Scope, argument: str) -> Table:
                 f"the table has {width} columns",
                 f"Say which hold the {argument} and the value, as in `columns: [1, 2]`.",
             )
+        named = [name.lower().startswith(argument[:4]) for name in table.names or ()]
+        if given.columns is None and named == [False, True]:
+            raise InputError(
+                f"the second column is headed as the {argument}",
+                "Write `columns: [2, 1]`, or `columns: [1, 2]` if the order is right.",
+            )
     with under("columns"):
         first, second = (column_of(table, column) for column in given.columns or (1, 2))
         if first == second:

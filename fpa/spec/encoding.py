@@ -20,6 +20,7 @@ _PLAIN_SPACES = str.maketrans(
 _PLAIN_OPERATORS = str.maketrans(
     dict.fromkeys("\u2010\u2011\u2012\u2013\u2212", "-")
     | dict.fromkeys("\u00d7\u00b7\u2217\u22c5", "*")
+    | {chr(code + 0xFEE0): chr(code) for code in range(0x21, 0x7F)}  # full-width forms
     | {"\u2264": "<=", "\u2265": ">=", "\u2260": "!="}
 )
 
@@ -56,5 +57,5 @@ def tidy(text: str) -> str:
 
 
 def plain_operators(text: str) -> str:
-    """ASCII for the minus, times and comparison signs that are pasted from a paper."""
+    """ASCII for minus, times and comparison signs pasted from a paper, and for wide digits."""
     return text if text.isascii() else text.translate(_PLAIN_OPERATORS)

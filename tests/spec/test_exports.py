@@ -240,7 +240,7 @@ CURVE = [
 
 
 def test_a_sheet_is_read_like_a_table():
-    found = read_table(*stored("t.xlsx", workbook(data=CURVE)))
+    found = read_table(*stored("t.xlsx", workbook(about=[["Read me"]], data=CURVE)))
     assert (found.values.tolist(), found.names) == ([[1.125, 20000], [2, 1e-20]], ("f, Hz", "S"))
     assert not found.warnings
 
@@ -262,7 +262,7 @@ def test_sheets_serve_for_matrices_and_records():
         ({"a": [[0, 1], [None, 2], [2, 3]]}, "line 2: column 1 is empty"),
         ({"a": [[0, 1], ["=A1+1", "=B1"], [2, 3]]}, "cell A2 has no stored result"),
         ({"a": [[0, 1], [1, True], [2, 3]]}, "line 2: 'True'"),
-        ({}, "empty"),
+        ({}, "no sheet holds a number"),
     ],
 )
 def test_a_doubtful_sheet_is_refused(sheets, message):

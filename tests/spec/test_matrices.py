@@ -49,7 +49,7 @@ HUGE = {"descr": "<f8", "fortran_order": False, "shape": (10**6, 10**6)}
         ("s.mtx", saved(scipy.io.mmwrite, sparse.coo_array(SKEW)), SKEW),
         ("k.mtx", BANNER + b"2 2 3\n1 1 0.2D+01\n2 1 -1\n2 2 3", K),
         ("k.mtx", BANNER + b"2 2 3\n1 1 .2+1\n% remark\n2 1 -1\n2 2 3", K),
-        ("k.mtx", BANNER + b"%\n\n2 2 3\n 1\t1  +2.\n\n1 2 -1e0 \n2 2 .3E+1", K),
+        ("k.mtx", BANNER + b"%\n \n2 2 3\n 1\t1  +2.\n\n1 2 -1e0 \n2 2 .3E+1", K),
         ("k.mtx", BANNER.replace(b"real", b"integer") + b"1 1 1\n1 1 2.5\n", [[2.5]]),
         ("k.mtx", BANNER + b"1 1 1\n1 1 2,5\n", [[2.5]]),
         ("k.mtx", b"1 1 1\n1 1 2.5\n", [[2.5]]),

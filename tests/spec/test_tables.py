@@ -40,6 +40,7 @@ def matrix(text):
         ("site;f;S\nNorth, 1;0,5;-2\nSouth;20;0,04", ("f", "S")),
         ("Title\nA 1,0.5,-2\nB 2,20,0.04", None),
         ("site f S\nA 0.5 -2\nB 20 0.04", ("f", "S")),
+        ("```\n\uff10\uff0e5,-2\n20,0.04\n```", None),
         ("5.-1 -2.+0\n2.0+1 4.0-2", None),
     ],
 )
@@ -76,7 +77,9 @@ def test_dialects(text, names):
         ("t,f,g\n0,1.5 kN,1\n1,2 kN,2", "line 2: '1.5 kN' is not a number"),
         ("t,f,g\n0,#N/A,1\n1,#N/A,2", "line 2: '#N/A'"),
         ("1 kN\n2 MN", "line 1: .*'kN'"),
-        ("t;f\n-;-\n1;2", "line 2: '-'"),
+        ("-;-\n1;2", "line 1: '-'"),
+        ("a,0.5,1\nb,1,2\nTotal,1.5,3", "line 3: the row 'Total'"),
+        ("a,about 0,1\nb,1,2.5\nc,2,3", "line 1: 'about 0'"),
         ("0 1 000\n1 2 500", "line 1: the space in '1 000'"),
         ("Hs,weight\n1.5-3,0.2", "may be a range"),
         ("NPTS= 10, DT= .01\n.1 .2 .3 .4 .5\n.1 .2 .3 .4 .5\n", "PEER record.*type: record"),
@@ -148,7 +151,8 @@ def test_a_row_that_is_commented_out_is_skipped_with_a_warning(marker):
 
 
 @pytest.mark.parametrize(
-    "first", ["(1200)", "1200 kg", "1200*", "~1200", "$1200", "12OO", "l200", "50%", "-", "n.a."]
+    "first",
+    ["(1200)", "1200 kg", "1200*", "~1200", "$1200", "12OO", "l200", "50%", "ca. 1200", "n.a."],
 )
 @pytest.mark.parametrize("header", ["", "mass\n"])
 def test_a_damaged_first_value_of_one_column_is_not_a_header(header, first):
@@ -257,3 +261,19 @@ def test_a_long_table_is_read_in_blocks_with_the_same_checks(row, monkeypatch):
     for damage in ("#UNHEARD", "nan", "1e999", "x"):
         with pytest.raises(InputError, match="line 151"):
             table("\n".join([*rows[:150], row.format(damage), *rows[150:]]))
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("t;f\n-;-\n1;2", "line 2 is skipped as a row of units"),
+        ('a\n1\n2\n""\n4\n5', "line 4 is blank"),
+        ("a\n\n1\n\n2\n\n3\n", None),
+    ],
+)
+def test_what_may_be_a_lost_row_is_reported(text, words):
+    assert [words in warning for warning in table(text).warnings] == ([True] if words else [])
+
+
+def test_a_title_may_be_in_any_code_page():
+    assert table("地震、加速度\n0.5,2", "cp932").values.tolist() == [[0.5, 2]]

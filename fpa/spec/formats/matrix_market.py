@@ -30,7 +30,9 @@ if TYPE_CHECKING:
 
 _BANNER = re.compile(r'^[ \t"]*%%?[ \t]*MatrixMarket[ \t,;]+matrix[ \t,;]+(.*)', re.I | re.M)
 _MIRROR_SIGN = {"general": 0, "symmetric": 1, "hermitian": 1, "skew-symmetric": -1}
-_PLAIN_HEADER = re.compile(rb"%%MatrixMarket[ -~]*\r?\n(?:(?:%[^\r\n]*)?\r?\n)*[ \t0-9]+\r?\n")
+_PLAIN_HEADER = re.compile(
+    rb"%%MatrixMarket[ -~]*\r?\n(?:(?:%[^\r\n]*|[ \t]*)\r?\n)*[ \t]*[0-9][ \t0-9]*\r?\n"
+)
 # Lines that differ only in their digits and signs have one shape, and a file has few shapes.
 _SHAPE = bytes.maketrans(b"123456789E+\t", b"000000000e- ")
 _PLAIN_VALUE = rb"-?(?:0+\.?0*|\.0+)(?:e-?0+)?"

@@ -28,7 +28,7 @@ _HEADER = re.compile(
     r"^[ \t]*(?P<columns>[0-9]{1,16})[ \t]+-?(?P<rows>[0-9]{1,16})[ \t]+(?P<form>[0-9]{1,2})"
     r"[ \t]+(?P<type>[1-4])(?![EeDd][+-]?[0-9]+[ \t]*$)(?P<name>[A-Za-z][\w.-]{0,7}?)[ \t]*"
     r"(?:\(?1P,?[0-9]+[EeDd][0-9]+\.[0-9]+\S*[ \t]*)?$",
-    re.M,
+    re.I | re.M,
 )
 _WHOLE_NUMBERS = re.compile(r"^[ \t]*[0-9]{1,16}(?:[ \t]+[0-9]{1,16}){0,2}[ \t]*$", re.M)
 _TOUCHING = re.compile(r"(?<=[0-9])(?=-[0-9]*\.)")

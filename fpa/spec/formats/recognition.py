@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import re
 from typing import TYPE_CHECKING, Protocol
 
-from fpa.spec.encoding import decode
+from fpa.spec.encoding import decode, tidy
 from fpa.spec.errors import InputError
 from fpa.spec.formats import binary_arrays, foreign, harwell_boeing, matrix_market, op4, workbook
 
@@ -48,6 +49,8 @@ def text_of(raw: bytes, source: Source) -> str:
     try:
         return decode(raw)
     except InputError:
+        if not re.search(rb"[\0-\x08\x0e-\x19]", raw):
+            return tidy(raw.decode("latin-1"))  # digits are alike in every code page
         raise InputError(
             "this is not text, nor a binary format that is read",
             "Export it as CSV, .xlsx, .npy, .npz or .mat.",

@@ -67,6 +67,7 @@ def counts_its_values(text: str) -> int | None:
 
 
 def parse_record(text: str, wanted: Sequence[int | str] = ()) -> RecordFile:
+    text = plain_operators(text)
     header = _header(text)
     unit = _stated_unit(re.split(_FIRST_VALUES, text, maxsplit=1)[0])
     if header.count is not None:

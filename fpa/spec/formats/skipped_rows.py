@@ -1,7 +1,8 @@
-"""Titles and comments are skipped. These checks keep a damaged row from passing for one."""
+"""Checks that no row of data passes for a title or a comment, and no other row for data."""
 
 import re
 
+from fpa.spec.errors import InputError
 from fpa.spec.formats.text_layout import Layout
 from fpa.spec.formats.text_numbers import (
     DAMAGED_NUMBER,
@@ -17,18 +18,37 @@ from fpa.spec.formats.text_rows import ONLY_NUMBERS, split
 _MISTYPED_NUMBER = re.compile(r"[+-]?[0-9]*[.,][0-9]\S*|[+-]?[0-9][0-9.,'_ ]*\w?|\w[.,][0-9]+")
 _MARKER = re.compile(r'^([\s",;|]*)(?:[#%!]|//) *')
 _HASHES = re.compile(r"#{2,}")  # a number that is wider than its spreadsheet column
-_TITLE_REMEDY = "Correct the row; if it is a title or a header, start it with '# '."
+_DASHES = ("-", "\u2014")
+_ROUGHLY = re.compile(r"[a-z]+\.? +[+-]?[0-9][0-9.,]+")  # about 1200, but not Channel 12
+_TOTAL = re.compile(
+    r"(?:grand |sub)?(?:total[es]?|totaal|s[ou]m(?:m?[ae])?|gesamt\w*|average|mean|mittelwert):?",
+    re.I,
+)
 
 
-def check_titles(layout: Layout) -> None:
-    preamble = layout.preamble
-    for row in preamble:
-        if _is_row_with_a_slip(row, layout) or (
-            row is preamble[-1] and _is_all_damaged(row, layout)
-        ):
-            cell = next((cell for cell in row.cells if not NUMBER.fullmatch(cell)), "")
-            cause = f"'{cell[:30]}' is not a finite number" if cell else "a column is empty"
-            raise line_error(row.line, cause, _TITLE_REMEDY)
+def check_titles(layout: Layout) -> tuple[str, ...]:
+    for row in layout.preamble:
+        if _is_row_with_a_slip(row, layout):
+            raise _damaged(row, layout)
+    if not layout.preamble or not layout.fits(row := layout.preamble[-1]):
+        return ()
+    # Accountants' formats show (1200) for a negative number, and a dash for zero.
+    cells = layout.values(row)
+    if len(layout.preamble) > 1 and all(cell in _DASHES for cell in cells):
+        return (f"line {row.line} is skipped as a row of units. If its dashes are zeros, write 0",)
+    if all(c in _DASHES or DAMAGED_NUMBER.fullmatch(c) or _ROUGHLY.fullmatch(c) for c in cells):
+        raise _damaged(row, layout)
+    return ()
+
+
+def _damaged(row: Row, layout: Layout) -> InputError:
+    cells = [*(layout.values(row) if layout.fits(row) else ()), *row.cells]
+    cell = next((cell for cell in cells if not NUMBER.fullmatch(cell)), "")
+    return line_error(
+        row.line,
+        f"'{cell[:30]}' is not a finite number" if cell else "a column is empty",
+        "Correct the row; if it is a title or a header, start it with '# '.",
+    )
 
 
 def _is_row_with_a_slip(row: Row, layout: Layout) -> bool:
@@ -41,11 +61,24 @@ def _is_row_with_a_slip(row: Row, layout: Layout) -> bool:
     return bool(only_numbers or with_remark or row_like)
 
 
-def _is_all_damaged(row: Row, layout: Layout) -> bool:
-    """Accountants' formats show (1200) for a negative number, and a dash for zero."""
-    return layout.fits(row) and all(
-        cell in ("-", "\u2014") or DAMAGED_NUMBER.fullmatch(cell) for cell in layout.values(row)
-    )
+def check_totals(layout: Layout) -> None:
+    """Once its label is ignored, a spreadsheet's last row of sums would pass for data."""
+    line, cells = layout.body[-1]
+    label = next((cell for cell in cells if cell), "")
+    if 0 not in layout.columns and _TOTAL.fullmatch(label):
+        raise line_error(line, f"the row '{label}' sums up the others", "Delete it, or its label.")
+
+
+def check_gaps(comments: list[Line], layout: Layout) -> tuple[str, ...]:
+    """In a single column an empty cell is a blank line, and skipping it shifts all that follows."""
+    if layout.cells > 1:
+        return ()
+    first, last = layout.body[0].line, layout.body[-1].line
+    filled = {row.line for row in layout.body} | {number for number, _ in comments}
+    blank = [number for number in range(first, last) if number not in filled]
+    if not blank or len(blank) >= len(layout.body) - 1 > 1:  # some editors double every line end
+        return ()
+    return (f"line {blank[0]} is blank, and is skipped. If a value is missing there, fill it in",)
 
 
 def check_comments(comments: list[Line], layout: Layout) -> tuple[str, ...]:

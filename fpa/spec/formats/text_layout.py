@@ -53,8 +53,8 @@ def _first_row(rows: list[Row]) -> int:
         counts = Counter(kind for kind in kinds if kind)
         if not counts:
             raise InputError(
-                "the file holds no row of numbers, and is in no format that fpa knows",
-                "A table has numbers without units, between commas, semicolons, tabs or spaces.",
+                "the file holds no row of numbers",
+                "Export it as CSV: numbers without units, between commas, semicolons or spaces.",
             )
         start = kinds.index(counts.most_common(1)[0][0])
     columns = _numeric_columns(rows[start])

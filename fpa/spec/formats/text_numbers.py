@@ -26,7 +26,7 @@ NO_NUMBER = re.compile(
 )
 # A value with something around or inside it: (1200), 1200 kg, $5, 12OO, l200.
 DAMAGED_NUMBER = re.compile(
-    r"(?!\W*1/[^\W\d])[\W_]*[0-9][\W0-9_]*(?:[^\W\d]+[\W0-9_]*){0,2}|[^\W\d][0-9.,]{3,}"
+    r"(?!\W*1/[^\W\d])[\W_]*\d[\W\d_]*(?:[^\W\d_]++[\W\d_]*){0,2}|[^\W\d][0-9.,]{3,}"
 )
 _COMMENT = re.compile(r'^"?(?:[#%!]|//)')
 _TRAILING_COMMENT = re.compile(r"(?<=[0-9.])\s+(?:[#!]|//|%\s*[A-Za-z]).*")
@@ -55,7 +55,7 @@ def content_lines(text: str, first: int = 1) -> list[Line]:
 def content_and_comments(text: str, first: int = 1) -> tuple[list[Line], list[Line]]:
     content, comments = [], []
     for number, line in enumerate(plain_operators(text).split("\n"), start=first):
-        if not (bare := line.strip(' \t\f,;|"')):
+        if not (bare := line.strip(' \t\f,;|"')) or bare.startswith("```"):
             continue
         if _COMMENT.match(bare) and not _starts_with_error_value(bare):
             comments.append((number, line))

@@ -7,7 +7,7 @@ import numpy as np
 
 from fpa.spec.formats import ambiguities
 from fpa.spec.formats.arrays import Table, check_shape
-from fpa.spec.formats.skipped_rows import check_comments, check_titles
+from fpa.spec.formats.skipped_rows import check_comments, check_gaps, check_titles, check_totals
 from fpa.spec.formats.text_columns import long_header, numeric_columns, numeric_rows, wanted_columns
 from fpa.spec.formats.text_layout import Layout, find_layout
 from fpa.spec.formats.text_numbers import (
@@ -59,8 +59,9 @@ def _checked(layout: Layout, content: list[Line], comments: list[Line], purpose:
     first = layout.body[0].line
     above = sorted(line for line in content + comments if line[0] < first)
     heading = "\n".join(text for _, text in above)
-    check_titles(layout)
-    warnings = check_comments(comments, layout)
+    check_totals(layout)
+    warnings = check_titles(layout) + check_comments(comments, layout)
+    warnings += check_gaps(comments, layout)
     _check_separators(layout, content, purpose)
     if _is_wrapped(layout, purpose):
         to_array(layout.body[:-1], layout.cells)

@@ -9,6 +9,7 @@ from typing import Any
 from fpa.spec.encoding import tidy
 from fpa.spec.errors import InputError
 from fpa.spec.formats.arrays import MAX_ENTRIES, chosen_name, decoding
+from fpa.spec.formats.text_numbers import NUMBER
 
 MAX_UNPACKED_BYTES = 100 * 2**20  # some three million cells, which take most of a minute
 
@@ -30,9 +31,9 @@ def sheet_as_text(raw: bytes, sheet: str | None) -> str:
         results, formulas = (
             load_workbook(io.BytesIO(raw), read_only=True, data_only=only) for only in (True, False)
         )
-        filled = [each.title for each in formulas.worksheets if any(map(_is_filled, _rows(each)))]
+        filled = [each.title for each in formulas.worksheets if any(map(_has_numbers, _rows(each)))]
         if not filled:
-            raise InputError("the workbook is empty", "Put the numbers on a sheet.")
+            raise InputError("no sheet holds a number", "Put the table on a sheet.")
         name = chosen_name(filled, sheet, "sheet")
         lines, cells = [], 0
         for row, written in zip(_rows(results[name]), _rows(formulas[name]), strict=True):
@@ -47,8 +48,8 @@ def _rows(sheet: Any) -> Iterator[tuple[Any, ...]]:
     yield from sheet.iter_rows()
 
 
-def _is_filled(row: tuple[Any, ...]) -> bool:
-    return any(cell.value is not None for cell in row)
+def _has_numbers(row: tuple[Any, ...]) -> bool:
+    return any(cell.data_type == "f" or NUMBER.fullmatch(str(cell.value).strip()) for cell in row)
 
 
 def _as_text(cell: Any, written: Any) -> str:

@@ -57,3 +57,7 @@ def test_the_warnings_of_a_file_reach_the_run(tmp_path):
     source = under_table("f,S", tmp_path, rows="0.2,1.5\n#0.5,9\n1,0.5\n")
     (warning,) = built(source, tmp_path).warnings
     assert "'s.csv', line 3" in warning
+
+
+def test_columns_in_the_other_order_are_refused(tmp_path):
+    assert "columns: [2, 1]" in refusal(under_table("PSD,Frequency", tmp_path), tmp_path)
