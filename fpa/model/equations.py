@@ -17,7 +17,8 @@ class Equations:
 
     `outputs` are those that failure criteria may use; the mapping may build them on demand.
     `groups` name several of them at once. `jumps` happen at the start of each step, besides
-    those of impulses in the derivatives, and need not be linear in the impulses.
+    those of impulses in the derivatives, and need not be linear in the impulses. Outputs may
+    name the `reactions` of rigid stops, each with the speed that a unit impulse there gives.
     """
 
     derivatives: Mapping[str, Expr]
@@ -28,6 +29,7 @@ class Equations:
     external: External | None = None
     warnings: tuple[str, ...] = ()
     nonsmooth: Nonsmooth = field(default_factory=Nonsmooth)
+    reactions: Mapping[str, Expr] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)

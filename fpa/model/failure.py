@@ -9,6 +9,7 @@ from fpa.model.equations import Equations
 from fpa.model.symbolic import evaluate, substitute
 from fpa.model.systems.outputs import resolved
 from fpa.model.systems.setting import Setting
+from fpa.model.systems.stops import without_reactions
 from fpa.spec.errors import InputError, under
 from fpa.spec.expression import Expr, names_in, symbol
 from fpa.spec.parser import NAME
@@ -30,7 +31,8 @@ def build_criteria(
                 while name in criteria:
                     name = f"{name} ({len(criteria) + 1})"
                 output = resolved(formula, system.outputs, setting, "output", also=known)
-                _refuse_impulse(output, setting)
+                setting.refuse_impulse(output, "output", what="output")
+                output = without_reactions(output, system.reactions, setting.scope)
                 criteria[name] = Criterion(name, output, threshold, given.side)
     return tuple(criteria.values())
 
@@ -61,16 +63,6 @@ def _members(
         return f"{given.name}: {member}" if given.name else text, output
 
     return [one(member) for member in system.groups[groups[0]]]
-
-
-def _refuse_impulse(output: Expr, setting: Setting) -> None:
-    inputs = [setting.inputs[name] for name in names_in(output) if name in setting.inputs]
-    if setting.impulses.intersection(names_in(*inputs)):
-        raise InputError(
-            "the output holds an impulse directly, so it has no value at the grid times",
-            "Use `hold: constant`, filter the input, or choose another output.",
-            ("output",),
-        )
 
 
 def _threshold(given: FailureSpec, setting: Setting) -> Expr:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from fpa.model.arrays import Floats
-from fpa.spec.expression import ONE, ZERO, Expr, call, number, total, walk
+from fpa.spec.expression import ONE, ZERO, Expr, call, names_in, number, total, walk
 
 _NUMPY: dict[str, Callable[..., Any]] = {
     "neg": np.negative,
@@ -123,6 +123,12 @@ def pullback(roots: Sequence[Expr], seeds: Sequence[Expr], names: Collection[str
 
 def derivative(root: Expr, name: str) -> Expr:
     return pullback([root], [ONE], [name])[name]
+
+
+def rate_along(root: Expr, rates: Mapping[str, Expr]) -> Expr:
+    """The derivative of the root while the names change at these rates."""
+    slopes = pullback([root], [ONE], [name for name in names_in(root) if name in rates])
+    return total(slope * rates[name] for name, slope in slopes.items())
 
 
 def _parts(node: Expr, weight: Expr) -> tuple[Expr, ...]:

@@ -21,10 +21,23 @@ from fpa.spec.structures import (
 
 MAX_STATES = 1000
 MAX_SPRINGS = 300
+MAX_EVENTS = 40  # compiling takes about a second for each
 MAX_FRAME_SIDE = 200  # bays, or storeys
 
 _Lengths = Annotated[list[Formula], Field(min_length=1, max_length=MAX_FRAME_SIDE)]
 _Members = Annotated[list[Annotated[list[str], OneOrMore]], OneOrMore]
+
+
+class EventSpec(Block):
+    """When the condition turns true, the states take new values, all from the old ones."""
+
+    when: Formula
+    set: Annotated[dict[Name, Formula], Field(min_length=1)]
+
+
+class BoundsSpec(Block):
+    lower: Formula | None = None
+    upper: Formula | None = None
 
 
 class EquationsSpec(Block):
@@ -32,6 +45,13 @@ class EquationsSpec(Block):
     states: Annotated[dict[Name, Formula], Field(min_length=1, max_length=MAX_STATES)]
     initial: dict[Name, Formula] = Field(default_factory=dict)
     outputs: dict[Name, Formula] = Field(default_factory=dict)
+    events: Annotated[list[EventSpec], Field(max_length=MAX_EVENTS), OneOrMore] = Field(
+        default_factory=list
+    )
+    bounds: dict[Name, BoundsSpec] = Field(default_factory=dict)
+    maxima: Annotated[dict[Name, Formula], Field(max_length=MAX_STATES)] = Field(
+        default_factory=dict
+    )
 
 
 class OscillatorSpec(Nonlinearities):

@@ -10,6 +10,8 @@ from fpa.spec.expression import COMPARISONS, Expr, symbol, walk
 
 Assignments = Mapping[int, Expr]
 
+VECTORISED = ("exp", "tanh", "sin", "cos")  # those that kernels/functions.py has
+
 _TEMPLATES = {
     "neg": "-{0}",
     **{op: f"{{0}} {op} {{1}}" for op in "+-*/"},
@@ -30,6 +32,11 @@ def row(index: int) -> Expr:
 
 def scalar(index: int) -> Expr:
     return symbol(f"scalar:{index}")
+
+
+def index_of(name: str) -> int:
+    """Of a row or a scalar."""
+    return int(name.partition(":")[2])
 
 
 def is_row(node: Expr) -> bool:
@@ -55,7 +62,7 @@ def _loop(assignments: Assignments, prefix: str) -> list[str]:
     for node in walk(*assignments.values()):
         if is_row(node) or any(arg in varying for arg in node.args):
             varying.add(node)
-        code = _code(node, [variable[arg] for arg in node.args])
+        code = _code(node, [variable[arg] for arg in node.args], node in varying)
         if code not in by_code:
             by_code[code] = f"{prefix}{len(by_code)}"
             (per_lane if node in varying else once).append(f"{by_code[code]} = {code}")
@@ -66,10 +73,12 @@ def _loop(assignments: Assignments, prefix: str) -> list[str]:
     return [*once, "for i in range(lanes):", *(f"    {line}" for line in per_lane)]
 
 
-def _code(node: Expr, args: list[str]) -> str:
+def _code(node: Expr, args: list[str], is_varying: bool) -> str:
     if node.op == "number":
         return repr(node.value)
     if node.op == "name":
-        kind, index = node.name.split(":")
-        return f"work[i + {int(index) * STRIDE}]" if kind == "row" else f"scalars[{int(index)}]"
+        index = index_of(node.name)
+        return f"work[i + {index * STRIDE}]" if is_row(node) else f"scalars[{index}]"
+    if is_varying and node.op in VECTORISED:
+        return f"{node.op}({args[0]})"
     return _TEMPLATES[node.op].format(*args)

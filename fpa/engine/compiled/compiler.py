@@ -12,6 +12,8 @@ from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import cpu_target
 
 from fpa.engine.compiled import workspace as ws
+from fpa.engine.compiled.codegen import VECTORISED
+from fpa.engine.compiled.kernels import functions
 from fpa.engine.compiled.kernels.primitives import kernel, select
 
 _JOBS = {"simulate": ws.SIMULATE_JOB, "adjoint": ws.ADJOINT_JOB, "normals": ws.NORMALS_JOB}
@@ -53,6 +55,7 @@ def _optimise(module: Any, entry: str, machine: Any) -> None:
 
 def _program(source: str) -> tuple[Any, tuple[Any, ...]]:
     namespace: dict[str, Any] = {"__name__": __name__, "math": math, "select": select}
+    namespace |= {name: getattr(functions, name) for name in VECTORISED}
     exec(source, namespace)
     floats = types.CPointer(types.float64)
     return kernel(namespace["program"]), (types.int64, floats, floats, types.int64)

@@ -15,6 +15,7 @@ from fpa.engine.steering import Passages, Starts, Steering, Watch
 from fpa.model.arrays import Bools, Floats, Ints
 from fpa.model.histories import Histories, histories_of
 from fpa.model.model import Model
+from fpa.model.sliding import with_sliding
 from fpa.model.symbolic import evaluate
 from fpa.spec.errors import InputError
 from fpa.spec.expression import number
@@ -31,7 +32,8 @@ class CompiledEngine:
 
     @classmethod
     def of(cls, model: Model, substeps: int) -> "CompiledEngine":
-        return cls(model, Program(model), substeps)
+        sliding = with_sliding(model)
+        return cls(sliding, Program(sliding, model), substeps)
 
     @property
     def summary(self) -> str:
@@ -66,12 +68,16 @@ class CompiledEngine:
     def states(self, u: Floats, initial: Floats | None = None) -> Floats:
         """(paths, states, steps + 1)."""
         if initial is not None:
-            model = replace(self.model, initial=tuple(number(float(x)) for x in initial))
-            return replace(self, model=model).states(u)
+            start = (*(number(float(x)) for x in initial), *self.model.initial[len(initial) :])
+            return replace(self, model=replace(self.model, initial=start)).states(u)
+        return self._record(u, self.program.state_row, self.program.stated_states)
+
+    def all_states(self, u: Floats) -> Floats:
+        """With the signs that can stick, which this engine's `model` has added."""
         return self._record(u, self.program.state_row, self.program.states)
 
     def histories(self, u: Floats) -> Histories:
-        return histories_of(self.model, u, self.states(u))
+        return histories_of(self.model, u, self.all_states(u))
 
     def peaks(self, u: Floats, steps: Ints) -> Peaks:
         watch = Watch(steps, np.ones(self.program.limits), np.zeros(1))
@@ -85,7 +91,8 @@ class CompiledEngine:
         assert limit.shape == step.shape == (paths,)
         assert ((limit >= 0) & (limit < program.limits)).all()
         assert ((step >= 0) & (step <= model.grid.steps)).all()
-        slots, taped = program.passes * program.rounds * self.substeps + 1, program.taped_rows
+        taped = program.taped_rows
+        slots = program.scheme.passes * program.scheme.rounds * self.substeps + 1
         per_lane = (int(step.max()) * slots + 1) * len(taped)
         if per_lane > MAX_TAPE_NUMBERS:
             raise InputError("a gradient would need more than 4 GB", "Use `method: subset`.")
@@ -203,9 +210,11 @@ class CompiledEngine:
             target[:] = value
         if drives.dtype != float or drives.strides[2] != 8:
             drives = np.ascontiguousarray(drives, float)
-        counts = ("states", "channels", "limits", "rounds", "passes", "stages", "has_jumps")
-        rows = ("state_row", "drive_row", "excess_row", "left_row")
-        fields = {name: getattr(program, name) for name in (*counts, *rows)} | {
+        counts = ("states", "channels", "limits", "has_jumps")
+        rows = ("state_row", "drive_row", "excess_row")
+        scheme = ("rounds", "passes", "stages", "left_row")
+        fields = {name: getattr(program, name) for name in (*counts, *rows)}
+        fields |= {name: getattr(program.scheme, name) for name in scheme} | {
             "program": program_address(program.forward_source),
             "scalars": self._scalars.copy(),
             "paths": len(u),

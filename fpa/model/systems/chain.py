@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from fpa.model.scope import Scope
 from fpa.model.systems.outputs import Outputs
 from fpa.model.systems.setting import state
-from fpa.model.systems.springs import Element, build_springs, nonsmooth_of
+from fpa.model.systems.springs import Element, build_springs
 from fpa.spec.errors import InputError, suggestion
 from fpa.spec.expression import ZERO, Expr
 from fpa.spec.laws import Nonlinearities
@@ -29,7 +29,6 @@ class Chain:
         rows = zip(stiffness, dashpots, self.drift, self.drift_rate, suffixes, strict=True)
         self.springs = build_springs(laws, [Element(*row) for row in rows], scope)
         self.shear = [spring.force for spring in self.springs]
-        self.nonsmooth = nonsmooth_of(self.springs)
 
     def add_outputs_of_laws(self, outputs: Outputs) -> None:
         for spring in self.springs:

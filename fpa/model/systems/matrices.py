@@ -12,7 +12,7 @@ from fpa.model.systems.modal import Action, ModalStructure
 from fpa.model.systems.modes import natural_modes
 from fpa.model.systems.outputs import DECLARED, Outputs, declared_names
 from fpa.model.systems.setting import Setting
-from fpa.model.systems.springs import Element, Spring, build_springs, nonsmooth_of
+from fpa.model.systems.springs import Element, Spring, build_springs, with_springs
 from fpa.model.systems.terms import combination, refuse_too_many, refuse_unstable
 from fpa.spec.errors import InputError, suggestion, under
 from fpa.spec.expression import ZERO, Expr, symbol, total
@@ -53,13 +53,13 @@ def build(given: MatricesSpec, setting: Setting) -> Equations:
         outputs.add_group(DECLARED, names, lambda i: structure.displacement(rows[[i]].toarray()[0]))
     outputs.add_formulas(given.outputs, setting)
     free = (FREE,) if structure.modes.omegas[0] == 0 and not given.springs else ()
-    return Equations(
+    system = Equations(
         structure.derivatives() | {k: rate for s in springs for k, rate in s.derivatives.items()},
         outputs=outputs,
         groups=outputs.groups,
         warnings=(*free, *structure.truncation_warnings()),
-        nonsmooth=nonsmooth_of(springs),
     )
+    return with_springs(system, springs, scope)
 
 
 def _add_base(given: MatricesSpec, structure: ModalStructure, setting: Setting) -> None:

@@ -5,6 +5,7 @@ from fpa.model.systems.chain import Chain, initial_state
 from fpa.model.systems.damping import damping_ratio
 from fpa.model.systems.outputs import Outputs
 from fpa.model.systems.setting import Setting
+from fpa.model.systems.springs import with_springs
 from fpa.spec.expression import ZERO, call
 from fpa.spec.fields import refuse_both_or_neither
 from fpa.spec.systems import OscillatorSpec
@@ -35,4 +36,5 @@ def build(given: OscillatorSpec, setting: Setting) -> Equations:
     chain.add_outputs_of_laws(outputs)
     outputs.add_formulas(given.outputs, setting)
     initial = initial_state(given.initial, derivatives, scope)
-    return Equations(derivatives, initial, outputs, outputs.groups, nonsmooth=chain.nonsmooth)
+    system = Equations(derivatives, initial, outputs, outputs.groups)
+    return with_springs(system, chain.springs, scope)

@@ -7,7 +7,7 @@ from typing import TypeVar
 from fpa.model.grid import Grid
 from fpa.model.scope import Scope
 from fpa.spec.errors import InputError
-from fpa.spec.expression import Expr, symbol
+from fpa.spec.expression import Expr, names_in, symbol
 
 Item = TypeVar("Item")
 
@@ -41,6 +41,15 @@ class Setting:
             raise InputError(
                 "no load acts on the system",
                 f"Add `base: {name}` for a ground acceleration, or `{force_key}: {force}`.",
+            )
+
+    def refuse_impulse(self, formula: Expr, *key: str | int, what: str = "formula") -> None:
+        inputs = [self.inputs[name] for name in names_in(formula) if name in self.inputs]
+        if self.impulses.intersection(names_in(*inputs)):
+            raise InputError(
+                f"the {what} holds an impulse directly, so it has no value at the grid times",
+                f"Use `hold: constant`, filter the input, or choose another {what}.",
+                key,
             )
 
     def refuse_taken(self, name: str, *key: str | int) -> None:

@@ -10,7 +10,7 @@ from fpa.model.systems.chain import Chain, initial_state, on_masses
 from fpa.model.systems.damping import modal_damping, rayleigh_factors
 from fpa.model.systems.outputs import Outputs
 from fpa.model.systems.setting import Setting
-from fpa.model.systems.springs import Values
+from fpa.model.systems.springs import Values, with_springs
 from fpa.model.systems.terms import combination, refuse_too_many
 from fpa.spec.errors import InputError
 from fpa.spec.expression import ZERO, Expr, number
@@ -51,7 +51,8 @@ def build(given: ShearBuildingSpec, setting: Setting) -> Equations:
     chain.add_outputs_of_laws(outputs)
     outputs.add_formulas(given.outputs, setting)
     initial = initial_state(given.initial, derivatives, scope)
-    return Equations(derivatives, initial, outputs, outputs.groups, nonsmooth=chain.nonsmooth)
+    system = Equations(derivatives, initial, outputs, outputs.groups)
+    return with_springs(system, chain.springs, scope)
 
 
 def _storeys(given: ShearBuildingSpec, scope: Scope) -> int:

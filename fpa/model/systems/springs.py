@@ -1,13 +1,15 @@
 """The force in a storey or a spring: linear, viscous, and whatever its laws add."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import reduce
 from operator import or_
 
+from fpa.model.equations import Equations
 from fpa.model.nonsmooth import Nonsmooth
 from fpa.model.scope import Scope
 from fpa.model.systems.setting import Item, each, state
+from fpa.model.systems.stops import Stop, with_stops
 from fpa.spec.errors import InputError, under
 from fpa.spec.expression import ZERO, Expr, number
 from fpa.spec.laws import Nonlinearities
@@ -32,6 +34,7 @@ class Spring:
     derivatives: Mapping[str, Expr]
     outputs: Mapping[str, Expr]
     nonsmooth: Nonsmooth
+    stops: Sequence[Stop]
 
 
 def build_springs(given: Nonlinearities, elements: Sequence[Element], scope: Scope) -> list[Spring]:
@@ -46,8 +49,11 @@ def build_springs(given: Nonlinearities, elements: Sequence[Element], scope: Sco
     return [_spring(*pair, given.laws()) for pair in zip(elements, effects, strict=True)]
 
 
-def nonsmooth_of(springs: Sequence[Spring]) -> Nonsmooth:
-    return reduce(or_, (spring.nonsmooth for spring in springs), Nonsmooth())
+def with_springs(system: Equations, springs: Sequence[Spring], scope: Scope) -> Equations:
+    """The structure's equations, with all that its springs do besides their rates."""
+    nonsmooth = reduce(or_, (spring.nonsmooth for spring in springs), Nonsmooth())
+    stops = [stop for spring in springs for stop in spring.stops]
+    return with_stops(replace(system, nonsmooth=nonsmooth), stops, scope)
 
 
 def _spring(element: Element, effects: Mapping[str, Effect], laws: Mapping[str, Law]) -> Spring:
@@ -66,12 +72,16 @@ def _spring(element: Element, effects: Mapping[str, Effect], laws: Mapping[str, 
     updates = named({k: new for e in effects.values() for k, new in e.updates.items()})
     rates = named({k: rate for e in effects.values() for k, rate in e.rates.items()})
     permanent = named({law.states[0]: law.permanent for law in laws.values() if law.permanent})
+    impacts = [impact for effect in effects.values() for impact in effect.impacts]
+    reaction = state(f"reaction{suffix}") if impacts else ZERO
+    flags = {1.0: state(f"touch_upper{suffix}").name, -1.0: state(f"touch_lower{suffix}").name}
     return Spring(
-        sum((e.force for e in effects.values()), force),
+        sum((e.force for e in effects.values()), force + reaction),
         element.stiffness * own.slope,
         dict.fromkeys(updates, ZERO) | rates,
         {k + suffix: output for e in effects.values() for k, output in e.outputs.items()},
         Nonsmooth(updates, permanent=permanent),
+        [Stop(impact, element.speed, reaction.name, flags[impact.side]) for impact in impacts],
     )
 
 

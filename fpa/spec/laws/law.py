@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, Protocol
 
 from fpa.spec.errors import InputError
-from fpa.spec.expression import ONE, ZERO, Expr, call
+from fpa.spec.expression import ONE, ZERO, Expr, call, clipped
 
 
 class Spring(Protocol):
@@ -33,6 +33,15 @@ class Spring(Protocol):
         """With random parameters at their medians."""
 
 
+@dataclass(frozen=True)
+class Impact:
+    """A rigid wall. `side` is the sign of a stretch towards it, and `depth` positive beyond it."""
+
+    side: float
+    depth: Expr
+    restitution: Expr
+
+
 @dataclass(frozen=True, kw_only=True)
 class Effect:
     """A law's part in the force k (elastic + hardening) + c v + force, and its equations.
@@ -48,6 +57,7 @@ class Effect:
     rates: Mapping[str, Expr] = field(default_factory=dict)
     updates: Mapping[str, Expr] = field(default_factory=dict)
     outputs: Mapping[str, Expr] = field(default_factory=dict)
+    impacts: tuple[Impact, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -71,6 +81,14 @@ def hardening_ratio(given: Sequence[Expr], spring: Spring) -> Expr:
             "alpha is above 1", "Give the stiffness after yield over that before.", ("alpha",)
         )
     return alpha
+
+
+def share(given: Sequence[Expr], spring: Spring, *key: str) -> Expr:
+    """A value from 0 to 1. A random one is held within those."""
+    value = spring.positive(given, *key, or_zero=True)
+    if spring.typical(value) > 1:
+        raise InputError(f"{spring.typical(value):g} is above 1", "Give a value from 0 to 1.", key)
+    return clipped(value, 0, 1)
 
 
 def odd_power(base: Expr, power: Expr) -> Expr:

@@ -2,7 +2,14 @@
 
 import math
 
-from fpa.engine.compiled.kernels.primitives import bits_of, from_bits, kernel, select, shift_right
+from fpa.engine.compiled.kernels.primitives import (
+    bits_of,
+    from_bits,
+    inlined,
+    kernel,
+    select,
+    shift_right,
+)
 
 LN2 = math.log(2)
 ROUNDER = 1.5 * 2.0**52  # adding it leaves the nearest integer in the low bits
@@ -10,7 +17,7 @@ ROOT_HALF_BITS = 0x3FE6A09E667F3BCD
 ROUNDER_BITS = 0x4338000000000000
 
 
-@kernel
+@inlined
 def exp(x: float) -> float:
     """Relative error below 1e-13; the argument is clamped to +-700."""
     x = select(x < -700.0, -700.0, select(x > 700.0, 700.0, x))

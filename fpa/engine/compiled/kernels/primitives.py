@@ -23,9 +23,14 @@ class Pointer(Protocol[Item]):
     def __setitem__(self, index: int, value: Item) -> None: ...
 
 
-def kernel(function: Function) -> Function:
+def inlined(function: Function) -> Function:
+    """However often it is called: a call would stop a loop from vectorising."""
+    return kernel(function, forceinline=True)
+
+
+def kernel(function: Function, **options: Any) -> Function:
     # Full fastmath would assume that there is no NaN, and hide diverged paths.
-    options = {"fastmath": {"contract", "arcp"}, "error_model": "numpy"}
+    options |= {"fastmath": {"contract", "arcp"}, "error_model": "numpy"}
     return cast(Function, njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **options)(function))
 
 
