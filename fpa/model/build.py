@@ -1,5 +1,6 @@
 """Assemble the model that a problem file describes."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
@@ -12,6 +13,7 @@ from fpa.model.impulses import split_impulses
 from fpa.model.loads import build_loads, with_processes
 from fpa.model.loads.representation import FilterUse
 from fpa.model.model import Model
+from fpa.model.modes import poles
 from fpa.model.parameters import RandomParameters
 from fpa.model.scope import Scope
 from fpa.model.symbolic import substitute
@@ -68,8 +70,18 @@ def build_model(
         ),
         external=system.external,
         nonsmooth=system.nonsmooth.substituted(inputs),
+        notes=tuple(text for load in loads.values() for text in load.notes),
+        matches=tuple(match for load in loads.values() for match in load.matches),
     )
-    return with_processes(model, filters)
+    model = with_processes(model, filters)
+    return replace(model, warnings=(*model.warnings, *_unmatched_period(model)))
+
+
+def _unmatched_period(model: Model) -> list[str]:
+    swinging = [abs(pole) for pole in poles(model) if pole.imag > 0] if model.matches else []
+    if not swinging:
+        return []
+    return [text for m in model.matches for text in m.warnings_for(math.tau / min(swinging))]
 
 
 def _driven(formulas: Mapping[str, Expr], inputs: Mapping[str, Expr]) -> dict[str, Expr]:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from fpa.model.external import External
 from fpa.model.nonsmooth import Nonsmooth
 from fpa.model.sources import Source
+from fpa.model.spectrum_match import SpectrumMatch
 from fpa.spec.expression import Expr, symbol
 
 PHASE = symbol(":phase")  # runs from 0 to 1 over each step, for interpolating between drives
@@ -40,3 +41,5 @@ class Load:
     sources: tuple[Source, ...]
     derivatives: Mapping[str, Expr] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+    matches: tuple[SpectrumMatch, ...] = ()

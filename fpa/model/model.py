@@ -12,6 +12,7 @@ from fpa.model.grid import Grid
 from fpa.model.nonsmooth import Nonsmooth
 from fpa.model.parameters import RandomParameters
 from fpa.model.sources import Channel, Parametric, Source
+from fpa.model.spectrum_match import SpectrumMatch
 from fpa.model.symbolic import evaluate, pullback
 from fpa.spec.expression import Expr, symbol
 
@@ -39,6 +40,7 @@ class Model:
     external: External | None = None  # if set, the states are those of the loads' filters alone
     notes: tuple[str, ...] = ()
     nonsmooth: Nonsmooth = field(default_factory=Nonsmooth)
+    matches: tuple[SpectrumMatch, ...] = ()  # of ground motions to their response spectra
 
     @cached_property
     def changes(self) -> tuple[Expr, ...]:

@@ -91,6 +91,8 @@ def _storm_answered(
 def with_problems_warnings(answer: Answer, problem: Problem) -> Answer:
     notes = (*answer.notes, *problem.model.notes)
     answer = replace(answer, notes=notes, warnings=(*answer.warnings, *problem.warnings))
+    if matches := problem.model.matches:
+        answer = answer.with_details(response_spectra=[match.as_details() for match in matches])
     return answer.objected_to(*problem.objections)
 
 

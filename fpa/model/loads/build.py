@@ -8,6 +8,7 @@ from typing import assert_never
 from fpa.model.correlation import Pair, correlated_pairs, mixing_matrix
 from fpa.model.equations import Load
 from fpa.model.grid import Grid
+from fpa.model.loads.earthquakes.response_spectrum import compatible_motion
 from fpa.model.loads.filters import filtered
 from fpa.model.loads.gaussian import gaussian_signals
 from fpa.model.loads.in_time import deterministic_load, envelope_of
@@ -17,9 +18,12 @@ from fpa.model.loads.stationary import narrow_band_signal, translation_signal
 from fpa.model.scope import Scope
 from fpa.model.sources import Channel, WhiteNoise
 from fpa.spec.errors import InputError, under
-from fpa.spec.expression import ONE, Expr, call, symbol, total
+from fpa.spec.expression import ONE, Expr, call, number, symbol, total
 from fpa.spec.loads import inputs as spec
+from fpa.spec.loads.earthquakes import GroundMotion, ResponseSpectrumSpec
 from fpa.spec.problem import ProblemSpec
+
+UNIT_INTENSITY = number(1 / math.tau)  # the covariance is then a unit impulse
 
 
 def build_loads(problem: ProblemSpec, scope: Scope, grid: Grid) -> dict[str, Load]:
@@ -35,9 +39,13 @@ def build_loads(problem: ProblemSpec, scope: Scope, grid: Grid) -> dict[str, Loa
     loads: dict[str, Load] = {}
     for index, given in enumerate(problem.excitation):
         load = replace(signals[given.name].unit, value=mixed[given.name])
-        if isinstance(given, spec.RandomLoad):
-            with under("excitation", index):
-                load = _with_mean(_shaped(load, given, scope, grid), given, scope, grid)
+        with under("excitation", index):
+            if isinstance(given, spec.RandomLoad):
+                load = _shaped(load, given, scope, grid)
+            elif isinstance(given, ResponseSpectrumSpec):
+                load = compatible_motion(load, given, scope, grid)
+            if isinstance(given, spec.RandomLoad | GroundMotion):
+                load = _with_mean(load, given, scope, grid)
         loads[given.name] = load
     if not scope.medians and not any(s.size for load in loads.values() for s in load.sources):
         raise InputError(
@@ -65,7 +73,10 @@ def _names(problem: ProblemSpec, scope: Scope) -> list[str]:
 def _signal(given: spec.LoadSpec, scope: Scope, grid: Grid) -> Signal:
     match given:
         case spec.WhiteNoiseSpec():
-            return _white_noise(given, scope, grid)
+            intensity = scope.positive_formula(given.intensity, "intensity", or_zero=True)
+            return _white_noise(given.name, intensity, given.hold, grid)
+        case ResponseSpectrumSpec():
+            return _white_noise(given.name, UNIT_INTENSITY, "constant", grid)
         case spec.PulsesSpec():
             return pulse_signal(given, scope, grid)
         case spec.SpectrumSpec() | spec.AutocorrelationSpec():
@@ -80,13 +91,12 @@ def _signal(given: spec.LoadSpec, scope: Scope, grid: Grid) -> Signal:
     assert_never(given)
 
 
-def _white_noise(given: spec.WhiteNoiseSpec, scope: Scope, grid: Grid) -> Signal:
-    impulse = given.hold == "impulse"
-    channel = Channel(f"{given.name}:drive", impulse, white=True)
-    intensity = scope.positive_formula(given.intensity, "intensity", or_zero=True)
+def _white_noise(name: str, intensity: Expr, hold: str, grid: Grid) -> Signal:
+    impulse = hold == "impulse"
+    channel = Channel(f"{name}:drive", impulse, white=True)
     variance = call("*", intensity, 2 * math.pi * (grid.dt if impulse else 1 / grid.dt))
     unit = Load(symbol(channel.name), (WhiteNoise((channel,), grid.steps),))
-    return Signal(unit, call("sqrt", variance), given.hold)
+    return Signal(unit, call("sqrt", variance), hold)
 
 
 def _mixed(signals: Mapping[str, Signal], pairs: Sequence[Pair]) -> dict[str, Expr]:
@@ -138,14 +148,14 @@ def _refuse_idle_placement(given: spec.RandomLoad) -> None:
         )
 
 
-def _with_mean(load: Load, given: spec.RandomLoad, scope: Scope, grid: Grid) -> Load:
+def _with_mean(load: Load, given: spec.RandomLoad | GroundMotion, scope: Scope, grid: Grid) -> Load:
     if given.mean is None:
         return load
     with under("mean"):
         mean = deterministic_load(f"{given.name}:mean", given.mean, scope, grid)
-    return Load(
-        load.value + mean.value,
-        (*load.sources, *mean.sources),
-        load.derivatives,
-        (*load.warnings, *mean.warnings),
+    return replace(
+        load,
+        value=load.value + mean.value,
+        sources=(*load.sources, *mean.sources),
+        warnings=(*load.warnings, *mean.warnings),
     )

@@ -7,6 +7,7 @@ from pydantic import Field
 from fpa.spec.distributions import DistributionSpec, ParameterSpec
 from fpa.spec.expression import ZERO, number
 from fpa.spec.fields import Block, Formula, Name, OneOrMore, tag
+from fpa.spec.loads.earthquakes import ResponseSpectrumSpec
 from fpa.spec.loads.responses import ResponseSpec
 from fpa.spec.loads.shaping import Enveloped, FilterSpec, HistorySpec
 from fpa.spec.loads.spectra import DensitySpec
@@ -106,6 +107,7 @@ LoadSpec = Annotated[
     | TransferSpec
     | WaveSpec
     | NarrowBandSpec
+    | ResponseSpectrumSpec
     | DeterministicSpec,
     Field(discriminator="type"),
     tag("type"),
