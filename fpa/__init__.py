@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from fpa.api import load as load
     from fpa.api import open_result as open_result
     from fpa.api import run as run
+    from fpa.api import sweep_fragility as sweep_fragility
     from fpa.api import sweep_methods as sweep_methods
     from fpa.api import sweep_parameter as sweep_parameter
     from fpa.api import sweep_thresholds as sweep_thresholds
@@ -34,7 +35,15 @@ if TYPE_CHECKING:
     from fpa.study.execution.errors import ClusterError as ClusterError
 
 _MODULES = {
-    "api": ("load", "open_result", "run", "sweep_methods", "sweep_parameter", "sweep_thresholds"),
+    "api": (
+        "load",
+        "open_result",
+        "run",
+        "sweep_fragility",
+        "sweep_methods",
+        "sweep_parameter",
+        "sweep_thresholds",
+    ),
     "problem": ("Problem",),
     "results.errors": ("ResultFileError",),
     "results.summary": ("summary",),

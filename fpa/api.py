@@ -21,7 +21,8 @@ from fpa.study.job import Finished, Job, seed_of
 from fpa.study.perform import Settings, perform, workforce
 from fpa.study.plan import plan
 from fpa.study.run import run_job
-from fpa.study.sweeps import method_sweep, parameter_sweep, threshold_sweep
+from fpa.study.sweeps import fragility_sweep, method_sweep, parameter_sweep, threshold_sweep
+from fpa.study.sweeps.hazard import HazardSource
 
 Source = Document | PathLike | Mapping[str, Any]
 
@@ -88,10 +89,38 @@ def sweep_thresholds(
 
 
 def sweep_parameter(
-    problem: Source, name: str, values: Iterable[float | str], **execution: Unpack[Execution]
+    problem: Source,
+    name: str,
+    values: Iterable[float | str],
+    *,
+    target_probability: float | None = None,
+    **execution: Unpack[Execution],
 ) -> Sweep:
-    """The probability against a parameter, `intensity`, or a dotted key of the problem."""
-    return _executed(problem, lambda document: parameter_sweep(document, name, values), execution)
+    """The probability against a parameter, `intensity`, or a dotted key of the problem.
+
+    With a target, `design` is the value within the range of `values` that meets it.
+    """
+    prepare = partial(
+        parameter_sweep, name=name, values=values, target_probability=target_probability
+    )
+    return _executed(problem, prepare, execution)
+
+
+def sweep_fragility(
+    problem: Source,
+    name: str,
+    values: Iterable[float],
+    *,
+    hazard: HazardSource | None = None,
+    years: float | None = None,
+    **execution: Unpack[Execution],
+) -> Sweep:
+    """The probability against the load's amplitude `name`, with its lognormal `fragility`.
+
+    `hazard` is a file, or rows of amplitude and annual rate. It adds the `risk` in so many `years`.
+    """
+    prepare = partial(fragility_sweep, name=name, values=values, hazard=hazard, years=years)
+    return _executed(problem, prepare, execution)
 
 
 def sweep_methods(

@@ -120,10 +120,8 @@ def _outputs(configs: Sequence[Path], output: str | None) -> list[Path | None]:
 def _status(result: Result | Sweep) -> int:
     from fpa.results.types import Result
 
-    if not isinstance(result, Result) and result.design and result.design.warnings:
-        return NOT_CONVERGED
-    parts = [result] if isinstance(result, Result) else result.points
-    return DONE if all(part.answer.converged for part in parts) else NOT_CONVERGED
+    converged = result.answer.converged if isinstance(result, Result) else result.converged
+    return DONE if converged else NOT_CONVERGED
 
 
 def _notify(message: str) -> None:

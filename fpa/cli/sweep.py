@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Sequence
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -114,17 +115,68 @@ def thresholds(
 @click.option(
     "--values", callback=_settings, metavar="LIST", required=True, help=f"{_LIST}; or keywords."
 )
+@click.option(
+    "--target-probability",
+    type=float,
+    metavar="P",
+    help="Find the value with this probability, within the range of --values.",
+)
 @run_options
-def parameter(name: str, config: Path, values: Sequence[float | str], options: RunOptions) -> None:
+def parameter(
+    name: str,
+    config: Path,
+    values: Sequence[float | str],
+    target_probability: float | None,
+    options: RunOptions,
+) -> None:
     """The probability against a parameter or a setting.
 
     NAME is a parameter, `intensity`, or a dotted key such as time.duration.
     """
     from fpa.study.sweeps import parameter_sweep
 
+    _refuse_swapped("parameter", name, config)
+    prepare = partial(
+        parameter_sweep, name=name, values=values, target_probability=target_probability
+    )
+    carry_out([config], options, prepare)
+
+
+@sweep.command()
+@click.argument("name")
+@_config
+@click.option(
+    "--values", callback=_numbers, metavar="LIST", required=True, help=f"Amplitudes: {_LIST}."
+)
+@click.option(
+    "--hazard", metavar="FILE", help="Amplitudes, and the annual rates at which they are exceeded."
+)
+@click.option("--years", type=float, metavar="T", help="The service life.  [default: 50]")
+@run_options
+def fragility(
+    name: str,
+    config: Path,
+    values: list[float],
+    hazard: str | None,
+    years: float | None,
+    options: RunOptions,
+) -> None:
+    """A fragility curve, and with --hazard the annual rate of failure.
+
+    NAME is the load's amplitude: a parameter, a dotted key, or 'sqrt(intensity)'.
+    """
+    from fpa.study.sweeps import fragility_sweep
+
+    _refuse_swapped("fragility", name, config)
+    prepare = partial(fragility_sweep, name=name, values=values, hazard=hazard, years=years)
+    carry_out([config], options, prepare)
+
+
+def _refuse_swapped(command: str, name: str, config: Path) -> None:
     if Path(name).is_file() and not config.exists():
-        raise InputError("the name comes before the file", "Write fpa sweep parameter NAME CONFIG.")
-    carry_out([config], options, lambda document: parameter_sweep(document, name, values))
+        raise InputError(
+            "the name comes before the file", f"Write fpa sweep {command} NAME CONFIG."
+        )
 
 
 @sweep.command()

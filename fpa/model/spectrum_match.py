@@ -7,7 +7,9 @@ import numpy as np
 
 from fpa.model.arrays import Floats
 
+BAND = (0.1, 3.0)  # seconds: the periods of most buildings
 TOLERANCE = 0.05  # of the target
+RECORD_FACTOR = 1.5  # about two standard deviations of one record's spectrum about the median
 PERCENTILES = (16, 50, 84)
 
 
@@ -21,10 +23,11 @@ class SpectrumMatch:
     periods: Floats
     target: Floats
     simulated: Floats  # a row for each of the PERCENTILES
+    is_of_record: bool = False  # the target is then one jagged sample, and no median
 
     @property
     def misfit(self) -> Floats:
-        return self.simulated[1] / self.target - 1
+        return np.asarray(self.simulated[1] / self.target - 1)
 
     @property
     def worst(self) -> tuple[float, float]:
@@ -36,6 +39,7 @@ class SpectrumMatch:
     def as_details(self) -> dict[str, Any]:
         return {
             "input": self.input,
+            "fitted_to": "record" if self.is_of_record else "spectrum",
             "damping": self.damping,
             "band": list(self.band),
             "largest_misfit": self.worst[1],
@@ -45,11 +49,17 @@ class SpectrumMatch:
         }
 
     def warnings_for(self, period: float) -> tuple[str, ...]:
-        """For a system with this longest period, if that lies outside the band."""
-        if self.band[0] <= period <= self.band[1]:
-            return ()
+        """For a system with this longest period."""
         misfit = np.interp(period, self.periods, self.misfit, left=np.inf, right=np.inf)
-        if abs(misfit) <= TOLERANCE:
+        if self.is_of_record:
+            if np.isinf(misfit) or 1 / RECORD_FACTOR <= 1 + misfit <= RECORD_FACTOR:
+                return ()
+            return (
+                f"At the system's longest period, {period:.3g} s, the median response to "
+                f"'{self.input}' is {1 + misfit:.2g} times that to its record. The model may not "
+                "stand for that earthquake: compare the spectra with `fpa report`.",
+            )
+        if self.band[0] <= period <= self.band[1] or abs(misfit) <= TOLERANCE:
             return ()
         return (
             f"The system's longest period, {period:.3g} s, lies outside the {self.band[0]:g} to "

@@ -54,10 +54,13 @@ def house_style() -> Iterator[None]:
         yield
 
 
-def canvas(panels: int = 1, height: float = 3.4) -> tuple[Figure, list[Axes]]:
+def canvas(
+    panels: int = 1, height: float = 3.4, shares: Sequence[float] | None = None
+) -> tuple[Figure, list[Axes]]:
     """A figure of panels that stand one above another and share their horizontal axis."""
     figure = Figure(figsize=(_WIDTH, height), layout="constrained")
-    return figure, list(figure.subplots(panels, sharex=True, squeeze=False).flat)
+    grid = figure.subplots(panels, sharex=True, squeeze=False, height_ratios=shares)
+    return figure, list(grid.flat)
 
 
 def save(figure: Figure, file_format: str) -> bytes:

@@ -48,9 +48,11 @@ def against_value(sweeps: Sequence[tuple[str, Sweep]]) -> Figure:
     figure, (axes,) = drawing.canvas(height=3.8)
     answers = [point.answer for _, sweep in sweeps for point in sweep.points]
     targets = [sweep.design.target_probability for _, sweep in sweeps if sweep.design]
-    drawing.log_y(axes, drawing.log_limits([_numbers(answers).ravel(), targets]))
-    entries = [(_sweep(axes, sweep, index), name) for index, (name, sweep) in enumerate(sweeps)]
-    entries = (entries if len(entries) > 1 else []) + _marker_key(answers, "v")
+    drawing.log_y(axes, drawing.log_limits([numbers(answers).ravel(), targets]))
+    entries = [
+        (swept_curve(axes, sweep, index), name) for index, (name, sweep) in enumerate(sweeps)
+    ]
+    entries = (entries if len(entries) > 1 else []) + marker_key(answers, "v")
     if targets:
         entries.append((_key(marker="D", linestyle=":"), "design value"))
     first = sweeps[0][1]
@@ -62,10 +64,10 @@ def against_value(sweeps: Sequence[tuple[str, Sweep]]) -> Figure:
     return figure
 
 
-def _sweep(axes: Axes, sweep: Sweep, index: int) -> Artist:
+def swept_curve(axes: Axes, sweep: Sweep, index: int) -> Artist:
     points = sorted(sweep.points, key=lambda point: float(point.value))
     x = finite([float(point.value) for point in points])
-    estimate, low, high = _numbers([point.answer for point in points]).T
+    estimate, low, high = numbers([point.answer for point in points]).T
     estimate = positive(estimate)
     pen = drawing.pen(index)
     (line,) = axes.plot(x, estimate, **pen)
@@ -89,7 +91,7 @@ def side_by_side(named: Sequence[tuple[str, Answer]]) -> Figure:
     """One row for each answer, with its interval."""
     figure, (axes,) = drawing.canvas(height=min(0.9 + 0.3 * len(named), 40))
     answers = [answer for _, answer in named]
-    if limits := drawing.log_limits([_numbers(answers).ravel()]):
+    if limits := drawing.log_limits([numbers(answers).ravel()]):
         axes.set_xlim(limits)
         axes.set_xscale("log")
     for row, answer in enumerate(answers):
@@ -103,12 +105,12 @@ def side_by_side(named: Sequence[tuple[str, Answer]]) -> Figure:
             axes.text(0.01, row, wording.estimate(answer), va="center", transform=place)
     drawing.name_rows(axes, [name for name, _ in named])
     axes.set_xlabel(wording.quantity(answers[0]))
-    if entries := _marker_key(answers, "<"):
+    if entries := marker_key(answers, "<"):
         drawing.legend(figure, entries)
     return figure
 
 
-def _numbers(answers: Sequence[Answer]) -> Floats:
+def numbers(answers: Sequence[Answer]) -> Floats:
     """Rows of estimate, lower end and upper end, with NaN for what is missing."""
     rows = [(answer.estimate, *(answer.ci95 or (None, None))) for answer in answers]
     return finite(np.array(rows, dtype=np.float64))
@@ -122,7 +124,7 @@ def _marker(answer: Answer, bound: str, colour: str) -> tuple[float, dict[str, A
     return level, {"marker": shape, "color": colour, "markerfacecolor": face}
 
 
-def _marker_key(answers: Sequence[Answer], bound: str) -> list[tuple[Artist, str]]:
+def marker_key(answers: Sequence[Answer], bound: str) -> list[tuple[Artist, str]]:
     entries: list[tuple[Artist, str]] = []
     if any(answer.estimate and not answer.converged for answer in answers):
         entries.append((_key("o", hollow=True), "not converged"))

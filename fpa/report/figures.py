@@ -6,7 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 from matplotlib.figure import Figure
 
-from fpa.report import drawing, estimate_plots, failure_modes, failure_plots, tables, wording
+from fpa.report import (
+    drawing,
+    earthquake_plots,
+    estimate_plots,
+    failure_modes,
+    failure_plots,
+    tables,
+    wording,
+)
 from fpa.report.tables import Labelled
 from fpa.results.summary import is_static
 from fpa.results.types import Answer, Curve, Realisation, Result, Sweep
@@ -31,11 +39,13 @@ def pictures(results: Sequence[Labelled], file_format: str) -> list[Picture]:
     """Every figure that the results have data for, as PNG, SVG or PDF."""
     answers = _overlaid(results)
     sections = {
+        "Fragility and risk": _decisions(results),
         "Along time": _along_time(answers),
         "Estimates compared": _compared(results),
         "Convergence": _convergence(answers),
         "How it fails": _realisations(results),
         "Shares of the criteria": _shares(results),
+        "Ground motion": _spectra(results),
     }
     found: list[Picture] = []
     seen: list[str] = []
@@ -67,6 +77,36 @@ def _overlaid(results: Sequence[Labelled]) -> list[Named]:
         spread = np.linspace(0, len(named) - 1, min(len(named), _SWEEP_LINES))
         answers += [named[round(position)] for position in spread]
     return answers
+
+
+def _decisions(results: Sequence[Labelled]) -> Drawn:
+    for label, result in results:
+        if not isinstance(result, Sweep) or result.fragility is None:
+            continue
+        name = label * (len(results) > 1)
+        caption = "The fragility curve with its 95% band, on a linear and a logarithmic scale."
+        yield "fragility", caption, _titled(earthquake_plots.fragility(result), name)
+        if result.risk and result.risk.contributions:
+            figure = earthquake_plots.sources_of_risk(result.risk, result.variable)
+            caption = (
+                "The hazard curve, and where the annual rate of failure comes from. A bar's area "
+                "is its share, and its line the 95% interval."
+            )
+            yield "risk", caption, _titled(figure, name)
+
+
+def _spectra(results: Sequence[Labelled]) -> Drawn:
+    for label, result in results:
+        named = _named(label, result, alone=len(results) == 1)
+        for name, answer in [entry for entry in named if tables.response_spectra(entry[1])][-1:]:
+            for match in tables.response_spectra(answer):
+                caption = (
+                    f"The response spectrum of input {match['input']} at {100 * match['damping']:g}"
+                    f"% damping, beside the {match['fitted_to']} that it was fitted to. The band "
+                    "runs from the 16th to the 84th percentile of the simulated motions."
+                )
+                figure = _titled(earthquake_plots.spectrum_match(match), name)
+                yield "response-spectrum", caption, figure
 
 
 def _along_time(answers: list[Named]) -> Drawn:
@@ -106,6 +146,8 @@ def _compared(results: Sequence[Labelled]) -> Drawn:
             for name, answer in _named(label, result, alone=len(results) == 1):
                 rows.setdefault(answer.quantity, []).append((name, answer))
     for (variable, quantity), sweeps in curves.items():
+        if len(sweeps) == 1 and sweeps[0][1].fragility:  # it has a figure of its own
+            continue
         caption = f"{quantity} against {variable}, with the 95% interval of each sampled point."
         yield "sweep", caption, estimate_plots.against_value(sweeps)
     for named in rows.values():

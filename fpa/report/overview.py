@@ -20,7 +20,8 @@ def render(overview: Overview) -> str:
             _table("Loads, over the whole run (sampled)", ("Input", "RMS"), loads),
             _margins(overview),
             ["Methods that apply", *columns([[", ".join(overview.methods)]])],
-            remark_lines("Warning", list(overview.warnings)),
+            remark_lines("Warning", list(overview.warnings))
+            + remark_lines("Note", list(overview.notes)),
         ]
     )
 

@@ -7,7 +7,7 @@ from importlib import resources
 
 import jinja2
 
-from fpa.report import evidence, failure_modes, figures, tables, wording
+from fpa.report import decisions, evidence, failure_modes, figures, tables, wording
 from fpa.report.tables import Fact, Labelled
 from fpa.results.types import Result, Sweep
 
@@ -34,6 +34,7 @@ def render(results: Sequence[Labelled]) -> str:
         comparison=tables.comparison(runs) if len(runs) > 1 else None,
         pictures=figures.pictures(results, "svg"),
         record=_record,
+        decisions=decisions,
         evidence=evidence,
         failure_modes=failure_modes,
         tables=tables,

@@ -77,10 +77,9 @@ def _answer_cells(answer: Answer, evaluations: int) -> list[str]:
 
 
 def warnings(result: Result | Sweep) -> list[str]:
-    design = result.design if isinstance(result, Sweep) else None
-    return _remarks(result, [a.warnings for a in answers(result)]) + list(
-        design.warnings if design else ()
-    )
+    findings = result.findings.values() if isinstance(result, Sweep) else ()
+    own = [text for finding in findings for text in finding.warnings]
+    return _remarks(result, [a.warnings for a in answers(result)]) + own
 
 
 def notes(result: Result | Sweep) -> list[str]:
@@ -154,6 +153,13 @@ def record(answer: Answer, key: str) -> dict[str, Any]:
     """A detail that has the keys expected of it, or else nothing."""
     found = plain(answer.details.get(key))
     return found if isinstance(found, dict) and found.keys() >= _RECORDS[key] else {}
+
+
+def response_spectra(answer: Answer) -> list[dict[str, Any]]:
+    """How each ground motion matches what it was fitted to."""
+    found = plain(answer.details.get("response_spectra"))
+    fits = isinstance(found, list) and all(isinstance(r, dict) and "fitted_to" in r for r in found)
+    return found if fits else []
 
 
 def _has_own_place(answer: Answer, key: str) -> bool:

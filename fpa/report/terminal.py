@@ -4,7 +4,7 @@ import sys
 import unicodedata
 from collections.abc import Sequence
 
-from fpa.report import evidence, failure_modes, tables, wording
+from fpa.report import decisions, evidence, failure_modes, tables, wording
 from fpa.report.tables import Labelled, Table
 from fpa.results.summary import is_static
 from fpa.results.types import Result, Sweep
@@ -35,9 +35,9 @@ def _blocks(title: str, result: Result | Sweep) -> list[list[str]]:
     remarks = warnings + remark_lines("Note", tables.notes(result))
     ways = _table(failure_modes.table(result))
     if isinstance(result, Sweep):
-        design = [safe(wording.design(result, result.design))] if result.design else []
+        found = [*map(safe, decisions.sentences(result)), f"In all {tables.cost(result)}."]
         points = _table(tables.sweep_points(result))
-        return [heading + points, [*design, f"In all {tables.cost(result)}."], remarks, ways]
+        return [heading + points, found, _table(decisions.contributions(result)), remarks, ways]
     answer = result.answer
     shares = tables.shares(answer, _SHARES, is_static(result.provenance.description))
     return [

@@ -1,19 +1,19 @@
 """Where each field of a result stands in its file. docs/result-format.md is the specification."""
 
 import json
-import math
 import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
 
+from fpa.results.findings_layout import pack_findings, unpack_findings
 from fpa.results.hdf5 import Tree
+from fpa.results.missing import ends_of, floats, interval_of, or_nan, or_none
 from fpa.results.summary import plain
 from fpa.results.types import (
     Answer,
     Curve,
-    Design,
     Floats,
     Provenance,
     Realisation,
@@ -22,8 +22,6 @@ from fpa.results.types import (
     SweepPoint,
     Trace,
 )
-
-_NO_INTERVAL = (math.nan, math.nan)
 
 
 def pack(result: Result | Sweep) -> Tree:
@@ -58,9 +56,12 @@ def unpack(tree: Tree) -> Result | Sweep:
         )
         for point in _in_order(tree.get("points", {}))
     )
-    design = _unpack_design(tree["design"]) if "design" in tree else None
     return Sweep(
-        kind=tree["swept"], variable=tree["variable"], points=points, design=design, **shared
+        kind=tree["swept"],
+        variable=tree["variable"],
+        points=points,
+        **unpack_findings(tree),
+        **shared,
     )
 
 
@@ -80,9 +81,9 @@ def _pack_sweep(sweep: Sweep) -> Tree:
         "swept": sweep.kind,
         "variable": sweep.variable,
         "points": _numbered(points),
-        "design": _pack_design(sweep.design) if sweep.design else None,
+        **pack_findings(sweep),
         # The curve again as whole columns, for readers without fpa.
-        "values": list(map(str, values)) if textual else _floats(values),
+        "values": list(map(str, values)) if textual else floats(values),
         **{
             column: np.array([point[column] for point in points])
             for column in ("estimate", "cov", "ci95", "beta", "converged")
@@ -90,32 +91,14 @@ def _pack_sweep(sweep: Sweep) -> Tree:
     }
 
 
-def _pack_design(design: Design) -> Tree:
-    return {
-        "target_probability": float(design.target_probability),
-        "value": _or_nan(design.value),
-        "ci95": _floats(design.ci95 or _NO_INTERVAL),
-        "warnings": list(design.warnings),
-    }
-
-
-def _unpack_design(tree: Tree) -> Design:
-    return Design(
-        target_probability=tree["target_probability"],
-        value=_or_none(tree["value"]),
-        ci95=_interval(tree["ci95"]),
-        warnings=tuple(tree["warnings"]),
-    )
-
-
 def _pack_answer(answer: Answer) -> Tree:
     return {
         "method": answer.method,
         "quantity": answer.quantity,
-        "estimate": _or_nan(answer.estimate),
-        "cov": _or_nan(answer.cov),
-        "ci95": _floats(_NO_INTERVAL if answer.ci95 is None else answer.ci95),
-        "beta": _or_nan(answer.beta),
+        "estimate": or_nan(answer.estimate),
+        "cov": or_nan(answer.cov),
+        "ci95": ends_of(answer.ci95),
+        "beta": or_nan(answer.beta),
         "converged": bool(answer.converged),
         "samples": int(answer.samples),
         "warnings": list(answer.warnings),
@@ -135,9 +118,9 @@ def _unpack_answer(tree: Tree) -> Answer:
     return Answer(
         method=tree["method"],
         quantity=tree["quantity"],
-        estimate=_or_none(tree["estimate"]),
-        cov=_or_none(tree["cov"]),
-        ci95=_interval(tree["ci95"]),
+        estimate=or_none(tree["estimate"]),
+        cov=or_none(tree["cov"]),
+        ci95=interval_of(tree["ci95"]),
         converged=bool(tree["converged"]),
         samples=int(tree["samples"]),
         warnings=tuple(tree["warnings"]),
@@ -156,9 +139,9 @@ def _pack_realisation(path: Realisation) -> Tree:
         "kind": path.kind,
         "criterion": path.criterion,
         "failure_time": float(path.failure_time),
-        "beta": _or_nan(path.beta),
-        "u": _floats(path.u),
-        "time": _floats(path.time),
+        "beta": or_nan(path.beta),
+        "u": floats(path.u),
+        "time": floats(path.time),
         "excitation": _histories(path.excitation),
         "response": _histories(path.response),
         "barrier": _histories(path.barrier),
@@ -172,7 +155,7 @@ def _unpack_realisation(tree: Tree) -> Realisation:
         kind=tree["kind"],
         criterion=tree["criterion"],
         failure_time=tree["failure_time"],
-        beta=_or_none(tree["beta"]),
+        beta=or_none(tree["beta"]),
         u=tree["u"],
         time=tree["time"],
         excitation=_members(tree.get("excitation")),
@@ -228,11 +211,11 @@ def _members(tree: Tree | None) -> dict[str, Any]:
 
 
 def _histories(histories: Mapping[str, Floats]) -> Tree | None:
-    return _named({name: _floats(history) for name, history in histories.items()})
+    return _named({name: floats(history) for name, history in histories.items()})
 
 
 def _number_table(rows: Mapping[str, float]) -> Tree | None:
-    return {"names": list(rows), "values": _floats(list(rows.values()))} if rows else None
+    return {"names": list(rows), "values": floats(list(rows.values()))} if rows else None
 
 
 def _text_table(rows: Mapping[str, str]) -> Tree | None:
@@ -255,19 +238,3 @@ def _numbered(members: Iterable[Tree]) -> Tree:
 
 def _in_order(tree: Tree) -> list[Tree]:
     return [tree[str(position)] for position in range(len(tree))]
-
-
-def _floats(values: Any) -> Floats:
-    return np.asarray(values, dtype=np.float64)
-
-
-def _or_nan(value: float | None) -> float:
-    return math.nan if value is None else float(value)
-
-
-def _or_none(value: float) -> float | None:
-    return None if math.isnan(value) else value
-
-
-def _interval(ends: Floats) -> tuple[float, float] | None:
-    return None if np.isnan(ends).all() else (float(ends[0]), float(ends[1]))

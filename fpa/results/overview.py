@@ -32,3 +32,4 @@ class Overview:
     paths: int  # behind the margins; 0 if they are exact, or absent
     methods: tuple[str, ...]
     warnings: tuple[str, ...]
+    notes: tuple[str, ...] = ()

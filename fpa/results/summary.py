@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping
+from dataclasses import asdict
 from typing import Any, overload
 
 import numpy as np
@@ -25,9 +26,9 @@ def summary(result: Result | Sweep) -> Summary | list[Summary]:
     """One object for a run, and one for each point of a sweep, in strict JSON values."""
     if isinstance(result, Result):
         return _object(result, result)
-    design = {"design": plain(vars(result.design))} if result.design else {}
+    findings = {name: plain(asdict(finding)) for name, finding in result.findings.items()}
     return [
-        {**plain(_position(result, point)), **_object(result, point), **design}
+        {**plain(_position(result, point)), **_object(result, point), **findings}
         for point in result.points
     ]
 

@@ -144,6 +144,45 @@ class Design:
     warnings: tuple[str, ...] = ()
 
 
+@dataclass(frozen=True)
+class Estimate:
+    """A number that is derived from a sweep. Approximations leave it without an interval."""
+
+    value: float
+    ci95: tuple[float, float] | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Fragility:
+    """The lognormal curve Phi(ln(amplitude / median) / dispersion), if one could be fitted."""
+
+    median: Estimate | None
+    dispersion: Estimate | None
+    warnings: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Contribution:
+    """The share of the annual rate that comes from amplitudes between `low` and `high`."""
+
+    low: float
+    high: float
+    share: Estimate
+
+
+@dataclass(frozen=True, kw_only=True)
+class Risk:
+    """A fragility curve, integrated over a `hazard` with rows of amplitude and annual rate."""
+
+    annual_rate: Estimate | None
+    years: float
+    probability: Estimate | None  # of a failure in so many years
+    converged: bool
+    contributions: tuple[Contribution, ...] = ()
+    hazard: tuple[tuple[float, float], ...] = ()
+    warnings: tuple[str, ...] = ()
+
+
 @dataclass(frozen=True, kw_only=True)
 class Sweep:
     """Answers against a threshold, a factor on all barriers, a parameter or the method."""
@@ -157,3 +196,21 @@ class Sweep:
     seconds: float
     design: Design | None = None
     progress: bytes = b""
+    fragility: Fragility | None = None
+    risk: Risk | None = None
+
+    @property
+    def converged(self) -> bool:
+        """A sized value and an annual rate vouch for the points that they rest on."""
+        if self.risk is not None:
+            return self.risk.converged
+        if self.design is not None and (self.design.warnings or self.kind == "parameter"):
+            return not self.design.warnings
+        has_fit = self.fragility is None or self.fragility.median is not None
+        return has_fit and all(point.answer.converged for point in self.points)
+
+    @property
+    def findings(self) -> dict[str, Design | Fragility | Risk]:
+        """What was derived from the points, by the name of its field."""
+        found = {"design": self.design, "fragility": self.fragility, "risk": self.risk}
+        return {name: finding for name, finding in found.items() if finding is not None}

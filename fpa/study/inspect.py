@@ -55,6 +55,7 @@ def overview(plan: Plan) -> Overview:
         paths=paths,
         methods=tuple(registry.applicable(problem)),
         warnings=(*problem.warnings, *about_modes, *remarks, *about_margins),
+        notes=problem.model.notes,
     )
 
 

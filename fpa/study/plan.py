@@ -99,13 +99,17 @@ def _filter_use(spec: ProblemSpec) -> FilterUse:
 
 def _steady_trial(document: Document, storm: Storm) -> tuple[Problem | None, str | None]:
     """The first trial, or else the reason for which a run from rest has no steady rate."""
+    if reason := unsteady_input(document.spec):
+        if storm.stationary:
+            raise no_steady_state(reason)
+        return None, reason
     try:
         problem = trial_problem(document, storm, FIRST_TRIAL)
     except InputError:
         if storm.stationary:
             raise
         return None, None  # a record may start after the trial, and any true error will recur
-    reason = unsteady_input(document.spec) or unsteadiness(problem.model)
+    reason = unsteadiness(problem.model)
     if storm.stationary and reason:
         raise no_steady_state(reason)
     if not reason and storm.memory is None and isinstance(problem.model.external, PythonFunction):

@@ -9,6 +9,7 @@ from fpa.model.correlation import Pair, correlated_pairs, mixing_matrix
 from fpa.model.equations import Load
 from fpa.model.grid import Grid
 from fpa.model.loads.earthquakes.response_spectrum import compatible_motion
+from fpa.model.loads.earthquakes.site_based import site_based_motion
 from fpa.model.loads.filters import filtered
 from fpa.model.loads.gaussian import gaussian_signals
 from fpa.model.loads.in_time import deterministic_load, envelope_of
@@ -20,7 +21,7 @@ from fpa.model.sources import Channel, WhiteNoise
 from fpa.spec.errors import InputError, under
 from fpa.spec.expression import ONE, Expr, call, number, symbol, total
 from fpa.spec.loads import inputs as spec
-from fpa.spec.loads.earthquakes import GroundMotion, ResponseSpectrumSpec
+from fpa.spec.loads.earthquakes import GroundMotion, ResponseSpectrumSpec, SiteBasedSpec
 from fpa.spec.problem import ProblemSpec
 
 UNIT_INTENSITY = number(1 / math.tau)  # the covariance is then a unit impulse
@@ -39,13 +40,9 @@ def build_loads(problem: ProblemSpec, scope: Scope, grid: Grid) -> dict[str, Loa
     loads: dict[str, Load] = {}
     for index, given in enumerate(problem.excitation):
         load = replace(signals[given.name].unit, value=mixed[given.name])
-        with under("excitation", index):
-            if isinstance(given, spec.RandomLoad):
-                load = _shaped(load, given, scope, grid)
-            elif isinstance(given, ResponseSpectrumSpec):
-                load = compatible_motion(load, given, scope, grid)
-            if isinstance(given, spec.RandomLoad | GroundMotion):
-                load = _with_mean(load, given, scope, grid)
+        if not isinstance(given, spec.DeterministicSpec):
+            with under("excitation", index):
+                load = _with_mean(_shaped(load, given, scope, grid), given, scope, grid)
         loads[given.name] = load
     if not scope.medians and not any(s.size for load in loads.values() for s in load.sources):
         raise InputError(
@@ -77,6 +74,8 @@ def _signal(given: spec.LoadSpec, scope: Scope, grid: Grid) -> Signal:
             return _white_noise(given.name, intensity, given.hold, grid)
         case ResponseSpectrumSpec():
             return _white_noise(given.name, UNIT_INTENSITY, "constant", grid)
+        case SiteBasedSpec():
+            return _white_noise(given.name, UNIT_INTENSITY, "impulse", grid)
         case spec.PulsesSpec():
             return pulse_signal(given, scope, grid)
         case spec.SpectrumSpec() | spec.AutocorrelationSpec():
@@ -118,7 +117,16 @@ def _mixed(signals: Mapping[str, Signal], pairs: Sequence[Pair]) -> dict[str, Ex
     }
 
 
-def _shaped(load: Load, given: spec.RandomLoad, scope: Scope, grid: Grid) -> Load:
+def _shaped(
+    load: Load,
+    given: spec.RandomLoad | ResponseSpectrumSpec | SiteBasedSpec,
+    scope: Scope,
+    grid: Grid,
+) -> Load:
+    if isinstance(given, ResponseSpectrumSpec):
+        return compatible_motion(load, given, scope, grid)
+    if isinstance(given, SiteBasedSpec):
+        return site_based_motion(load, given, scope, grid)
     _refuse_idle_placement(given)
     common = envelope_of(given.envelope, scope, grid)
     if given.filter is None:

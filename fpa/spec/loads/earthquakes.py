@@ -1,12 +1,13 @@
 """Ground motions as earthquake engineers state them."""
 
+import math
 from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field
 
 from fpa.spec.expression import ONE, number
 from fpa.spec.fields import Block, Formula, Name, tag
-from fpa.spec.loads.shaping import EnvelopeSpec, HistorySpec, TableSpec
+from fpa.spec.loads.shaping import EnvelopeSpec, HistorySpec, RecordSpec, TableSpec
 
 
 class SpectrumTableSpec(TableSpec):
@@ -62,3 +63,19 @@ class ResponseSpectrumSpec(GroundMotion):
     envelope: EnvelopeSpec
     damping: Formula = number(0.05)
     periods: Annotated[list[Formula], Field(min_length=2, max_length=2)] | None = None
+
+
+class SiteBasedSpec(GroundMotion):
+    """Give the six parameters, or a `record` to fit those that are left out."""
+
+    type: Literal["rezaeian_der_kiureghian"]
+    record: RecordSpec | None = None
+    arias_intensity: Formula | None = None
+    significant_duration: Formula | None = None
+    mid_time: Formula | None = None
+    omega_mid: Formula | None = None
+    omega_slope: Formula | None = None
+    zeta: Formula | None = None
+    omega_high_pass: Formula = number(math.tau / 10)
+    gravity: Formula = number(9.81)
+    scale: Formula = ONE

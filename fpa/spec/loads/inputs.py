@@ -7,7 +7,7 @@ from pydantic import Field
 from fpa.spec.distributions import DistributionSpec, ParameterSpec
 from fpa.spec.expression import ZERO, number
 from fpa.spec.fields import Block, Formula, Name, OneOrMore, tag
-from fpa.spec.loads.earthquakes import ResponseSpectrumSpec
+from fpa.spec.loads.earthquakes import ResponseSpectrumSpec, SiteBasedSpec
 from fpa.spec.loads.responses import ResponseSpec
 from fpa.spec.loads.shaping import Enveloped, FilterSpec, HistorySpec
 from fpa.spec.loads.spectra import DensitySpec
@@ -108,6 +108,7 @@ LoadSpec = Annotated[
     | WaveSpec
     | NarrowBandSpec
     | ResponseSpectrumSpec
+    | SiteBasedSpec
     | DeterministicSpec,
     Field(discriminator="type"),
     tag("type"),

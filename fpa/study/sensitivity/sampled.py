@@ -113,12 +113,23 @@ def neighbours(plan: Plan, name: str, step: float) -> tuple[_Side, _Side]:
         raise InputError(cause, "Compare its values with `fpa sweep parameter`.")
     if any(_shape(side.problem) != _shape(centre) for side in sides):
         raise _not_smooth(name)
+    if any(_is_matched_anew(side.problem, centre) for side in sides):
+        raise InputError(
+            f"there is no derivative with respect to {name}: the ground motion is matched anew "
+            "for each value, and the match's own error would swamp it",
+            "Compare its values with `fpa sweep parameter`.",
+        )
     if centre.linear is not None and any(side.problem.linear is None for side in sides):
         raise InputError(
             f"any change of {name} makes the linear problem nonlinear",
             "Give it a small value other than zero.",
         )
     return sides[0], sides[1]
+
+
+def _is_matched_anew(side: Problem, centre: Problem) -> bool:
+    pairs = zip(side.model.matches, centre.model.matches, strict=True)
+    return any(not a.is_of_record and abs(a.worst[1] - b.worst[1]) > 1e-12 for a, b in pairs)
 
 
 def _shape(problem: Problem) -> tuple[object, ...]:

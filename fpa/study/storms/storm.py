@@ -8,6 +8,7 @@ from fpa.model.scope import Scope
 from fpa.spec.analyses import InstantSpec
 from fpa.spec.errors import InputError, under
 from fpa.spec.loads import inputs
+from fpa.spec.loads.earthquakes import GroundMotion
 from fpa.spec.long_term import LongTermSpec
 from fpa.spec.problem import ProblemSpec
 
@@ -84,6 +85,8 @@ def _period(given: LongTermSpec, scope: Scope, grid: Grid, is_whole: bool) -> fl
 def unsteady_input(spec: ProblemSpec) -> str | None:
     """Loads that the equations do not show to depend on the time since the start."""
     for load in spec.excitation:
+        if isinstance(load, GroundMotion):
+            return f"the ground motion '{load.name}' starts and ends"
         if isinstance(load, inputs.NarrowBandSpec):
             return f"the narrow-band model of '{load.name}' is not stationary"
         if isinstance(load, inputs.PulsesSpec):

@@ -1,40 +1,40 @@
 """Each kind of sweep, checked and made into a job."""
 
-import json
 import math
 import time
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from numbers import Real
-from typing import Literal, TypeVar
+from typing import Any, Literal, TypeVar
 
 from fpa.engine.steering import Streaming
-from fpa.results.types import Design, Provenance, Sweep, SweepPoint
+from fpa.problem import Problem
+from fpa.results.types import Provenance, Sweep, SweepPoint
 from fpa.solvers import registry
 from fpa.solvers.context import Context
-from fpa.spec.datafiles import DataFileSpec
 from fpa.spec.document import Document
 from fpa.spec.errors import InputError, suggestion
-from fpa.spec.fields import Block, keyword
-from fpa.spec.overrides import Override
-from fpa.spec.static import DYNAMIC_KEYS
+from fpa.spec.fields import keyword
 from fpa.study.job import Job
 from fpa.study.plan import Plan, plan
 from fpa.study.provenance import provenance
-from fpa.study.settings import given_at, keys_of
 from fpa.study.sweeps.barriers import Barriers, common_threshold
 from fpa.study.sweeps.curve import curve
-from fpa.study.sweeps.points import solved_alone
+from fpa.study.sweeps.hazard import HazardSource, read_hazard
+from fpa.study.sweeps.setting import Setting, as_yaml, solved
+from fpa.study.sweeps.sizing import Sizing, scan_values
 from fpa.study.sweeps.suites import file_names
 from fpa.study.sweeps.target import search
 
 MAX_POINTS = 1000  # catches a mistyped range (rule of thumb)
 SMALLEST_TARGET = 1e-100  # far from any use, and from underflow (rule of thumb)
+SERVICE_LIFE = 50.0  # years
 COMPARISON_BUDGET = 500_000  # evaluations for each method at a c.o.v. of 5% (rule of thumb)
 
 Value = TypeVar("Value")
 Kind = Literal["threshold", "factor", "parameter", "method"]
-Work = Callable[[Context], tuple[list[SweepPoint], Design | None]]
+Found = tuple[list[SweepPoint], dict[str, Any]]  # the points, and the sweep's findings by field
+Work = Callable[[Context], Found]
 
 
 def threshold_sweep(
@@ -65,39 +65,96 @@ def threshold_sweep(
         if planned.method.needs:
             registry.require(planned.method, barriers.at(value))
     if target_probability is not None:
-        _check_target(target_probability, barriers)
+        _check_target(target_probability)
+        _require_one_probability(barriers.problem, "a target probability")
+        if not barriers.direction:
+            raise InputError(
+                "the barriers do not all move away from the response together",
+                "Write each as a distance that keeps its sign, or sweep one criterion at a time.",
+            )
 
-    def work(context: Context) -> tuple[list[SweepPoint], Design | None]:
+    def work(context: Context) -> Found:
         points = curve(planned, barriers, numbers, context)
         if target_probability is None:
-            return points, None
-        return search(planned, barriers, target_probability, points, context.within("design"))
+            return points, {}
+        stage = context.within("design")
+        points, design = search(planned, barriers, target_probability, points, stage)
+        return points, {"design": design}
 
     kind: Kind = "factor" if barriers.by_factor else "threshold"
     return _job(planned, kind, kind, work, (numbers, target_probability))
 
 
-def parameter_sweep(document: Document, name: str, values: Iterable[float | str]) -> Job[Sweep]:
-    """`name` is a parameter, `intensity`, `threshold` or a dotted key."""
-    keys = keys_of(name, document.spec)
-    if isinstance(given_at(keys[0], document.spec), DataFileSpec):
-        values = file_names(values, document.files)
-    else:
-        _check_keys(name, keys, document)
+def parameter_sweep(
+    document: Document,
+    name: str,
+    values: Iterable[float | str],
+    target_probability: float | None = None,
+) -> Job[Sweep]:
+    """With a target, the values span the range in which it is sought."""
+    setting = Setting.named(name, document)
+    if target_probability is not None:
+        return _sizing(setting, values, target_probability)
+    values = file_names(values, document.files) if setting.is_file else values
     given = _distinct(value if isinstance(value, str) else _finite(value) for value in values)
-    plans = [
-        plan(document.with_overrides(*(f"{key}={_as_yaml(value)}" for key in keys)))
-        for value in given
-    ]
+    plans = [setting.planned(value) for value in given]
     if any(isinstance(value, str) for value in given):
-        given = [value if isinstance(value, str) else _as_yaml(value) for value in given]
+        given = [value if isinstance(value, str) else as_yaml(value) for value in given]
     return _job(plan(document), "parameter", name, _one_by_one(given, plans), given)
 
 
-def _as_yaml(value: float | str) -> str:
-    """Settings that count something take whole numbers only."""
-    is_whole = isinstance(value, float) and value.is_integer() and abs(value) < 2**53
-    return json.dumps(int(value) if is_whole else value, ensure_ascii=False)
+def _sizing(setting: Setting, values: Iterable[float | str], target: float) -> Job[Sweep]:
+    _check_target(target)
+    plans = _curve_plans(setting, scan_values(_range(values)), "a target probability")
+
+    def work(context: Context) -> Found:
+        points, design = Sizing(setting, plans, target).run(context)
+        return points, {"design": design}
+
+    return _job(plan(setting.document), "parameter", setting.name, work, (list(plans), target))
+
+
+def fragility_sweep(
+    document: Document,
+    name: str,
+    values: Iterable[float],
+    hazard: HazardSource | None = None,
+    years: float | None = None,
+) -> Job[Sweep]:
+    """`name` is the amplitude of the load. `years` is the service life, and needs a `hazard`."""
+    from fpa.study.sweeps.amplitude import measure_named, refuse_other_powers
+    from fpa.study.sweeps.fragility import FragilityStudy
+
+    measure, amplitudes = measure_named(name, document), _range(values)
+    if amplitudes[0] <= 0:
+        raise InputError(f"{amplitudes[0]:g} is no amplitude", "Give values above zero.")
+    if years is not None and (hazard is None or not _finite(years) > 0):
+        raise InputError("a service life needs a hazard curve, and must be positive", "Check both.")
+    curve = None if hazard is None else read_hazard(hazard, document.files)
+    plans = _curve_plans(measure, amplitudes, "a fragility curve")
+    refuse_other_powers(measure, plans)
+    study = FragilityStudy(measure, plans, curve, years or SERVICE_LIFE)
+
+    def work(context: Context) -> Found:
+        points, fragility, risk = study.run(context)
+        return points, {"fragility": fragility, "risk": risk}
+
+    rows = curve and (curve.amplitudes.tolist(), curve.rates.tolist())
+    request = ("fragility", amplitudes, rows, study.years)
+    return _job(plan(document), "parameter", measure.name, work, request)
+
+
+def _range(values: Iterable[float | str]) -> list[float]:
+    found = sorted(_distinct(map(_finite, values)))
+    if len(found) < 2:
+        raise InputError("one value spans no range", "Give two or more, as in --values 0.1,0.5.")
+    return found
+
+
+def _curve_plans(setting: Setting, values: list[float], purpose: str) -> dict[float, Plan]:
+    plans = {value: setting.planned(value) for value in values}
+    _require_one_probability(plans[values[0]].problem, purpose)
+    return plans
 
 
 def method_sweep(document: Document, methods: Iterable[str] | None = None) -> Job[Sweep]:
@@ -130,12 +187,9 @@ def _with_method(document: Document, name: str) -> Plan:
 
 
 def _one_by_one(values: Iterable[float | str], plans: list[Plan]) -> Work:
-    def work(context: Context) -> tuple[list[SweepPoint], None]:
-        points = []
-        for value, each in zip(values, plans, strict=True):
-            with each.document.locating():
-                points.append(solved_alone(value, each, each.problem, context))
-        return points, None
+    def work(context: Context) -> Found:
+        pairs = zip(values, plans, strict=True)
+        return [solved(value, each, context) for value, each in pairs], {}
 
     return work
 
@@ -143,16 +197,16 @@ def _one_by_one(values: Iterable[float | str], plans: list[Plan]) -> Work:
 def _job(planned: Plan, kind: Kind, variable: str, work: Work, request: object) -> Job[Sweep]:
     def timed(context: Context) -> Sweep:
         started = time.perf_counter()
-        points, design = work(context)
+        points, findings = work(context)
         return Sweep(
             kind=kind,
             variable=variable,
             points=tuple(points),
-            design=design,
             provenance=_provenance(planned),
             evaluations=sum(point.evaluations for point in points),
             seed=context.seed,
             seconds=time.perf_counter() - started,
+            **findings,
         )
 
     return Job(planned, timed, f"sweep {kind} {variable} {request}")
@@ -179,39 +233,18 @@ def _distinct(values: Iterable[Value]) -> list[Value]:
     return found
 
 
-def _check_target(target: float, barriers: Barriers) -> None:
+def _check_target(target: float) -> None:
     if not SMALLEST_TARGET <= target < 1:
         raise InputError(
             f"the target probability {target:g} is out of range",
             f"Give a number from {SMALLEST_TARGET:g} to below 1, such as 1e-6.",
         )
-    if not barriers.problem.question.is_union:
+
+
+def _require_one_probability(problem: Problem, purpose: str) -> None:
+    if not problem.question.is_union:
         raise InputError(
-            "a target probability needs an analysis that gives one probability",
+            f"{purpose} needs an analysis that gives one probability",
             "Ask for a first passage, or for an exceedance at one time.",
             ("analysis",),
-        )
-    if not barriers.direction:
-        raise InputError(
-            "the barriers do not all move away from the response together",
-            "Write each as a distance that keeps its sign, or sweep one criterion at a time.",
-        )
-
-
-def _check_keys(name: str, keys: list[str], document: Document) -> None:
-    path = Override.parse(f"{keys[0]}=0").path
-    if path[0] == "expect" or path in (("solver", "seed"), ("solver", "method")):
-        remedy = "`fpa sweep methods` compares methods, and --set fixes the seed."
-        raise InputError(f"{name} cannot be swept", remedy)
-    if document.spec.is_static and path[0] in (*DYNAMIC_KEYS, "analysis"):
-        raise InputError(f"a static problem has no `{path[0]}`", "Sweep a parameter.")
-    given = [given_at(key, document.spec) for key in keys]
-    if isinstance(given[0], Block):
-        raise InputError(
-            f"{name} is not a single number", f"Name one of its keys, as in {keys[0]}.mean."
-        )
-    if len({getattr(each, "text", "") for each in given}) > 1:
-        raise InputError(
-            f"{name} stands for {len(keys)} settings that differ",
-            f"Name one, such as {keys[0]}, or make them multiples of a parameter.",
         )

@@ -6,7 +6,6 @@ round solves a few barriers round the current guess, until they enclose the targ
 
 import math
 from dataclasses import replace
-from statistics import NormalDist
 
 import numpy as np
 
@@ -18,6 +17,7 @@ from fpa.study.plan import Plan
 from fpa.study.storms.long_term import hazard_of
 from fpa.study.sweeps.barriers import Barriers, common_threshold
 from fpa.study.sweeps.curve import curve
+from fpa.study.sweeps.indices import beta_of, beta_per_fold
 from fpa.study.sweeps.points import charged, cost_of
 from fpa.study.sweeps.stage import shares_paths
 
@@ -32,12 +32,6 @@ ROUGH_COV = 0.05  # enough until the target is enclosed (rule of thumb)
 LONGEST_LEAP = 10  # times the range that is known (rule of thumb)
 
 
-def _beta(probability: float) -> float:
-    if not 0 < probability < 1:
-        return math.inf if probability <= 0 else -math.inf
-    return -NormalDist().inv_cdf(probability)
-
-
 def search(
     plan: Plan, barriers: Barriers, target: float, earlier: list[SweepPoint], context: Context
 ) -> tuple[list[SweepPoint], Design]:
@@ -45,13 +39,13 @@ def search(
     meter = Meter(plan.budget)
     # The survey's paths may be far shorter than a storm, so indices are for a run of their length.
     each = target if plan.storm is None else _per_survey(plan, -math.log1p(-target))
-    direction, wanted = barriers.direction, _beta(each)
+    direction, wanted = barriers.direction, beta_of(each)
     known = _indices(plan, earlier, direction)
     if sum(map(math.isfinite, known.values())) < 2:
         known |= _survey(barriers, meter, context)
     offsets = SHARED_OFFSETS if shares_paths(plan, barriers) else SINGLE_OFFSETS
     is_rough = plan.goal.samples is None and plan.goal.target_cov < ROUGH_COV
-    per_fold = each / NormalDist().pdf(wanted) * min(1.0, (1 - each) / each)
+    per_fold = beta_per_fold(each)
     solved: list[SweepPoint] = []
     if plan.storm is not None and plan.storm.period and not earlier:
         # The survey sees only ordinary states, so the file's own barrier is a better start.
@@ -85,7 +79,7 @@ def _indices(plan: Plan, points: list[SweepPoint], direction: int) -> dict[float
     found = [point.answer.estimate or 0.0 for point in points]
     if plan.storm is not None:
         found = [_per_survey(plan, hazard_of(point.answer, plan.storm)) for point in points]
-    return {direction * float(p.value): _beta(x) for p, x in zip(points, found, strict=True)}
+    return {direction * float(p.value): beta_of(x) for p, x in zip(points, found, strict=True)}
 
 
 def _per_survey(plan: Plan, hazard: float) -> float:
@@ -111,7 +105,7 @@ def _survey(barriers: Barriers, meter: Meter, context: Context) -> dict[float, f
     peaks = np.unique(peaks[np.isfinite(peaks)])
     if len(peaks) < 2:
         peaks = position - (abs(position) or 1.0) * np.array([0.5, 0.0])
-    return {float(np.quantile(peaks, 1 - p)): _beta(p) for p in SURVEY_PROBABILITIES}
+    return {float(np.quantile(peaks, 1 - p)): beta_of(p) for p in SURVEY_PROBABILITIES}
 
 
 def _guess(known: dict[float, float], wanted: float) -> tuple[float, float]:
@@ -168,8 +162,8 @@ def _interpolated(points: list[SweepPoint], direction: int, target: float) -> De
 
 def _meeting(values: list[float], probabilities: list[float], target: float) -> float:
     """Piecewise linear in the index, and along the overall slope beyond the ends."""
-    betas = np.maximum.accumulate(np.clip([_beta(p) for p in probabilities], -8.0, 40.0))
-    wanted = _beta(target)
+    betas = np.maximum.accumulate(np.clip([beta_of(p) for p in probabilities], -8.0, 40.0))
+    wanted = beta_of(target)
     beyond = wanted - float(np.clip(wanted, betas[0], betas[-1]))
     run = (values[-1] - values[0]) / max(betas[-1] - betas[0], 1e-3)
     return float(np.interp(wanted, betas, values) + beyond * run)

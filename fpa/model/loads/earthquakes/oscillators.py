@@ -27,19 +27,20 @@ def pseudo_accelerations(
     A block has BLOCK steps of `parts` samples, and one more sample at its end.
     """
     oscillators = [_Oscillator(period, damping, dt, parts) for period in periods.tolist()]
-    states = peaks = np.zeros(0, np.float32)
+    states: Singles = np.zeros(0, np.float32)
+    peaks = states
     for first, (shapes, amounts) in zip(range(0, steps, BLOCK), blocks, strict=False):
         if not first:
             states = np.zeros((len(periods), 2, amounts.shape[1]), np.float32)
             peaks = np.zeros_like(states[:, 0])
         drives = np.vstack([amounts, states[0]])
-        for oscillator, state, peak in zip(oscillators, states, peaks, strict=True):
-            drives[-2:] = state
+        for i, oscillator in enumerate(oscillators):
+            drives[-2:] = states[i]
             matrix = np.hstack([oscillator.forced @ shapes, oscillator.free])
             response = matrix.astype(np.float32) @ drives
-            state[:] = response[-2:]
+            states[i] = response[-2:]
             seen = response[: np.count_nonzero(oscillator.checked <= steps - first)]
-            np.maximum(peak, np.abs(seen, out=seen).max(axis=0, initial=0.0), out=peak)
+            peaks[i] = np.maximum(peaks[i], np.abs(seen, out=seen).max(axis=0, initial=0.0))
     return peaks.astype(float)
 
 

@@ -12,13 +12,12 @@ from fpa.model.grid import Grid
 from fpa.model.loads.earthquakes.design_spectra import Target, target_of
 from fpa.model.loads.in_time import envelope_of
 from fpa.model.scope import Scope
-from fpa.model.spectrum_match import TOLERANCE, SpectrumMatch
+from fpa.model.spectrum_match import BAND, TOLERANCE, SpectrumMatch
 from fpa.model.symbolic import evaluate
 from fpa.spec.errors import InputError, under
 from fpa.spec.expression import Expr
 from fpa.spec.loads.earthquakes import ResponseSpectrumSpec
 
-BAND = (0.1, 3.0)  # seconds
 REACH = (5.0, 2.0)  # factors by which the fit looks below and above the band
 OUTSIDE_WEIGHT = 0.25  # so the misfit there may be four times as large
 PERIODS_PER_DECADE = 28  # 8.6% apart, which is within a resonance at 5% damping
@@ -38,7 +37,8 @@ Band = tuple[float, float]
 
 def compatible_motion(noise: Load, given: ResponseSpectrumSpec, scope: Scope, grid: Grid) -> Load:
     """`noise` is held over each step, and of unit intensity."""
-    from fpa.model.loads.earthquakes.matching import Request, matched
+    from fpa.model.loads.earthquakes.matching import matched
+    from fpa.model.loads.earthquakes.spectrum_fit import Request
 
     damping = _damping(given, scope)
     with under("spectrum"):
@@ -57,8 +57,10 @@ def compatible_motion(noise: Load, given: ResponseSpectrumSpec, scope: Scope, gr
     periods = _periods(band, target, dt)
     shape = target.shape(periods).round(12)  # rounding errors must not lead to another filter
     weights = np.where((periods >= band[0]) & (periods <= band[1]), 1.0, OUTSIDE_WEIGHT)
-    columns = (tuple(column.tolist()) for column in (periods, shape, weights, samples))
-    soil, simulated = matched(Request(*columns, damping, dt, parts))
+    request = Request(
+        tuple(periods), tuple(shape), tuple(weights), tuple(samples), damping, dt, parts
+    )
+    soil, simulated = matched(request)
     size = scope.typical(target.size)
     match = SpectrumMatch(given.name, damping, band, periods, size * shape, size * simulated)
     _refuse_hopeless(match)
@@ -187,7 +189,7 @@ def _warnings(
             f"The spectrum of '{name}' is in g, and has no `scale`. Give it `scale: 9.81` for "
             "metres and seconds, or `scale: 1` if the system is in g too."
         )
-    if CUT_SHORT < abs(envelope[-1]) and np.ptp(envelope) > 0:
+    if abs(envelope[-1]) > CUT_SHORT and np.ptp(envelope) > 0:
         yield (
             f"The run ends while the envelope of '{name}' is at {abs(envelope[-1]):.0%} of its "
             "peak. The spectrum is matched within the run, so the motion is stronger than the "
