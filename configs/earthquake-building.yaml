@@ -16,6 +16,7 @@ system:
 excitation:
   type: response_spectrum
   spectrum: {type: eurocode_8, ag: ag, ground: C, spectrum_type: 1}
-  envelope: {type: jennings, rise_end: 2, decay_start: 10, decay_rate: 0.4}
-time: {duration: 16, dt: 0.01}
+  envelope: {type: jennings, rise_end: 1.5, decay_start: 8, decay_rate: 0.6}
+  periods: [0.16, 3]
+time: {duration: 12, dt: 0.02}
 failure: {output: drift_ratios, threshold: 0.025, side: both}

@@ -78,10 +78,12 @@ def build_model(
 
 
 def _unmatched_period(model: Model) -> list[str]:
-    swinging = [abs(pole) for pole in poles(model) if pole.imag > 0] if model.matches else []
-    if not swinging:
+    if not model.matches:
         return []
-    return [text for m in model.matches for text in m.warnings_for(math.tau / min(swinging))]
+    found = poles(model)
+    swinging = found[found.imag > 1e-6 * abs(found).max(initial=0)]  # a pole at 0 may split
+    periods = sorted(math.tau / abs(pole) for pole in swinging.tolist())
+    return [text for m in model.matches for last in periods[-1:] for text in m.warnings_for(last)]
 
 
 def _driven(formulas: Mapping[str, Expr], inputs: Mapping[str, Expr]) -> dict[str, Expr]:

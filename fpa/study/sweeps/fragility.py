@@ -1,10 +1,10 @@
 """The probability against the amplitude of the load, and what follows from that curve."""
 
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from fpa.results.types import Fragility, Risk, SweepPoint
-from fpa.solvers.context import Context
+from fpa.solvers.context import Context, Goal
 from fpa.spec.errors import InputError
 from fpa.study.plan import Plan
 from fpa.study.sweeps.hazard import Hazard
@@ -15,6 +15,8 @@ from fpa.study.sweeps.setting import Setting, solved
 
 MOST_ADDED = 12  # points (rule of thumb)
 CURVE_SHARE = 0.4  # of the target c.o.v., for the error between points; it adds 8% to the interval
+FULL_SHARE = 0.3  # of the rate; with less, a point adds no more to the error than this one would
+ROUGHEST = 0.2  # c.o.v. (rule of thumb)
 
 
 @dataclass(frozen=True)
@@ -47,5 +49,15 @@ class FragilityStudy:
                 break
             tried.add(value := gaps[0].value)
             with suppress(InputError):  # the setting may not reach so far; the risk then says so
-                points = [*points, solved(value, self.measure.planned(value), context)]
+                planned = _for_share(self.measure.planned(value), gaps[0].share)
+                points = [*points, solved(value, planned, context)]
         return points
+
+
+def _for_share(planned: Plan, share: float) -> Plan:
+    """A point that carries little of the rate, often the costliest, needs little precision."""
+    goal = planned.goal
+    if goal.samples is not None or goal.target_cov >= ROUGHEST:
+        return planned
+    cov = goal.target_cov * max(1.0, FULL_SHARE / max(share, 1e-9))
+    return replace(planned, goal=Goal(min(cov, ROUGHEST)))

@@ -33,6 +33,7 @@ class Gap:
 
     value: float
     error: float  # relative, on the rate
+    share: float  # of the rate
 
 
 class Integral:
@@ -98,7 +99,8 @@ class Integral:
         logs = self._logs
         places = np.exp([logs[0] - first, *(logs[1:] + logs[:-1]) / 2, logs[-1] + last])
         errors = self.curve_errors() / self.rate
-        found = [Gap(float(f"{at:.3g}"), error) for at, error in zip(places, errors, strict=True)]
+        rows = zip(places, errors.tolist(), (self.parts / self.rate).tolist(), strict=True)
+        found = [Gap(float(f"{at:.3g}"), error, share) for at, error, share in rows]
         return sorted(found, key=lambda gap: -gap.error)
 
     def extrapolated(self) -> tuple[float, float]:

@@ -23,7 +23,8 @@ from fpa.study.sweeps.setting import Setting, solved
 # Rules of thumb.
 SCAN = 7  # values; they show a dip that is a third of the range wide
 MOST_RUNS = 40  # after the scan
-ROUGH_COV, ROUGH_BUDGET = 0.15, 500_000
+ROUGH_COV, ROUGH_BUDGET = 0.15, 200_000
+UNTRUSTED = 1.2  # the least error of a rough point that has not converged: a factor of 10 at 95%
 GEOMETRIC = 4.0  # the ratio of the range's ends, from which it is divided in the logarithm
 
 
@@ -101,6 +102,12 @@ class Sizing:
 
     def _marks(self) -> list[Mark]:
         wanted, unit = beta_of(self._target), beta_per_fold(self._target)
+        indices = (
+            index
+            if index.converged or index.value in self._precise
+            else replace(index, error=max(index.error, UNTRUSTED * unit))
+            for index in indices_of(list(self._points.values()))
+        )
         return [
             Mark(
                 index,
@@ -110,7 +117,7 @@ class Sizing:
                 index.side_of(wanted),
                 index.value in self._precise,
             )
-            for index in indices_of(list(self._points.values()))
+            for index in indices
             if index.side_of(wanted) or not index.is_bound
         ]
 

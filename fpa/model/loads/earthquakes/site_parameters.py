@@ -17,6 +17,8 @@ DAMPINGS = (0.03, 0.95)
 FEWEST_CYCLES = 10
 FEWEST_SAMPLES = 4  # in a period that is fitted
 MOMENTS = 32  # of equal energy, over which the drifting spectrum is averaged
+MOST_COUNTED = 5.0  # independent frequencies in a band, so that the high ones do not rule
+EVIDENCE = 5.0  # in the log-likelihood; chance gives so much once in a thousand
 FINER = 8  # points in a band
 
 Range = tuple[float, float]
@@ -69,12 +71,14 @@ def fitted_parameters(
     drift = 2 * bend / rate
     moments = times[energy.searchsorted((np.arange(MOMENTS) + 0.5) / MOMENTS * energy[-1])]
     stretches = np.maximum(1 + drift * (moments - middle), 0.1)
-    omega, zeta, corner = _filter(values, dt, stretches, corners)
+    omega, zeta, corner = _filter(values, dt, end - start, stretches, corners)
     found = (math.pi / 2 / gravity * energy[-1], end - start, middle, omega, drift * omega, zeta)
     return dict(zip(KEYS, map(float, found), strict=True)) | {"omega_high_pass": corner}
 
 
-def _filter(values: Floats, dt: float, stretches: Floats, corners: Range) -> list[float]:
+def _filter(
+    values: Floats, dt: float, duration: float, stretches: Floats, corners: Range
+) -> list[float]:
     """By Whittle's likelihood for the shares of the energy in bands of a third of an octave."""
     size = 2 ** math.ceil(math.log2(4 * len(values)))
     shares = np.cumsum(np.abs(np.fft.rfft(values, size)) ** 2)
@@ -82,6 +86,7 @@ def _filter(values: Floats, dt: float, stretches: Floats, corners: Range) -> lis
     edges = np.geomspace(low, high, FINER * round(3 * math.log2(high / low)) + 1)
     frequencies = np.linspace(0, math.pi / dt, len(shares))
     seen = np.diff(np.interp(edges[::FINER], frequencies, shares / shares[-1])) + 1e-12
+    counts = np.minimum(np.diff(edges[::FINER]) / math.tau * duration, MOST_COUNTED)
     at = np.sqrt(edges[1:] * edges[:-1])
 
     def deviance(logs: Floats) -> float:
@@ -90,8 +95,14 @@ def _filter(values: Floats, dt: float, stretches: Floats, corners: Range) -> lis
         density = (4 * zeta * omega**3 / math.pi / resonance).mean(axis=0)
         passed = np.diff(edges) / (1 + (math.exp(logs[2]) / at) ** 2) ** 2
         ratio = seen / (density * passed).reshape(-1, FINER).sum(axis=1)
-        return float(np.sum(ratio - np.log(ratio)))
+        return float(counts @ (ratio - np.log(ratio)))
 
-    bounds = np.log([(low, 2 * high), DAMPINGS, corners])
     starts = [np.log([omega, 0.3, corners[0]]) for omega in np.geomspace(low, 2 * high, 24)]
-    return [math.exp(x) for x in minimize(deviance, min(starts, key=deviance), bounds=bounds).x]
+    held, free = (
+        minimize(
+            deviance, min(starts, key=deviance), bounds=np.log([(low, 2 * high), DAMPINGS, ends])
+        )
+        for ends in ((corners[0], corners[0]), corners)
+    )
+    # The long periods hold few cycles, so chance alone would often raise the corner.
+    return [math.exp(x) for x in (free if held.fun - free.fun > EVIDENCE else held).x]
