@@ -18,7 +18,7 @@ FEWEST_CYCLES = 10
 FEWEST_SAMPLES = 4  # in a period that is fitted
 MOMENTS = 32  # of equal energy, over which the drifting spectrum is averaged
 MOST_COUNTED = 5.0  # independent frequencies in a band, so that the high ones do not rule
-EVIDENCE = 5.0  # in the log-likelihood; chance gives so much once in a thousand
+EVIDENCE = 2.7  # in the log-likelihood; chance gives so much once in a hundred
 FINER = 8  # points in a band
 
 Range = tuple[float, float]
