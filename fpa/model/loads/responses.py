@@ -13,8 +13,6 @@ from fpa.model.loads.spectra import Spectrum
 from fpa.model.processes.oscillator_bank import TOLERANCE
 from fpa.model.scope import Scope
 from fpa.model.tables import table_of
-from fpa.spec.datafiles import DataFileSpec
-from fpa.spec.encoding import decode
 from fpa.spec.errors import InputError, under
 from fpa.spec.loads import responses as spec
 
@@ -152,12 +150,6 @@ def _rising(table: Floats, count: int, against: str) -> Floats:
 
 
 def _heading(given: spec.ResponseTable, scope: Scope) -> str:
-    """The words just above a text file's numbers, comments included."""
-    if not isinstance(given.data, DataFileSpec):
-        return ""
-    try:
-        text = decode(scope.files.read(given.data.file))
-    except InputError:
-        return ""
-    above = re.split(r'^[\s"]*[-+.,]?[0-9]', text, maxsplit=1, flags=re.M)[0]
-    return " ".join(above.strip().lower().replace("_", " ").split("\n")[-2:])
+    """The words just above a file's numbers, comments included."""
+    above = table_of(given.data, scope).heading
+    return " ".join(above.lower().replace("_", " ").split("\n")[-2:])
