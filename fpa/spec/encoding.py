@@ -1,6 +1,7 @@
 """Bytes to text, however an editor or a spreadsheet saved them."""
 
 import codecs
+import re
 import unicodedata
 
 from fpa.spec.errors import InputError
@@ -13,6 +14,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
+_CONTROL_BYTE = re.compile(rb"[\0-\x08\x0e-\x19]")
 _PLAIN_SPACES = str.maketrans(
     dict.fromkeys("\u00a0\u2002\u2003\u2007\u2009\u200a\u202f\u3000", " ")
     | dict.fromkeys("\u200b\u2060\ufeff", "")
@@ -25,8 +27,11 @@ _PLAIN_OPERATORS = str.maketrans(
 )
 
 
-def decode(raw: bytes) -> str:
-    """The tidied text of UTF-8, UTF-16, UTF-32 or Windows-1252 bytes."""
+def decode(raw: bytes, any_code_page: bool = False) -> str:
+    """The tidied text of UTF-8, UTF-16, UTF-32 or Windows-1252 bytes.
+
+    With `any_code_page`, other letters may come out wrong; digits are alike in all code pages.
+    """
     for encoding in _candidates(raw):
         try:
             text = raw.decode(encoding)
@@ -34,7 +39,11 @@ def decode(raw: bytes) -> str:
             continue
         if "\0" not in text:
             return tidy(text)
-    raise InputError("this is not a text file", "Save it as plain text in UTF-8.")
+    if _CONTROL_BYTE.search(raw):
+        raise InputError("this is not a text file", "Save it as plain text in UTF-8.")
+    if any_code_page:
+        return tidy(raw.decode("latin-1"))
+    raise InputError("the text is in an unknown code page", "Save it in UTF-8.")
 
 
 def _candidates(raw: bytes) -> tuple[str, ...]:

@@ -162,7 +162,16 @@ def test_a_damaged_first_value_of_one_column_is_not_a_header(header, first):
 
 @pytest.mark.parametrize(
     "header",
-    ["m1", "mass (kg)", "m\n[1/s]", "m/s2", "1st floor masses", "#FORCE", "####\n# m\n####"],
+    [
+        "m1",
+        "mass (kg)",
+        "m\n[1/s]",
+        "m/s2",
+        "1st floor masses",
+        "#FORCE",
+        "####\nm",
+        "####\n# m\n####",
+    ],
 )
 def test_headers_of_one_column(header):
     assert matrix(f"{header}\n1100\n1000").values.tolist() == [[1100], [1000]]

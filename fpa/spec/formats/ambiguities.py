@@ -12,10 +12,11 @@ _RANGE = re.compile(r"([0-9]*\.[0-9]*)-([1-9][0-9]*)")
 _BARE_EXPONENT = re.compile(r"[0-9.][+-][0-9]")
 _POINT_REMEDY = "Write decimals with a point, or separate columns with ';'."
 _THOUSANDS_REMEDY = "Remove thousands separators; if it is a decimal, add a trailing 0."
-# Words of a header that no language with decimal commas shares with English.
+# Words of a header that English does not share with the languages that put points in 20.000.
 _ENGLISH = re.compile(
     r"(?<![a-z])(?:mass|load|values?|stiffness|damping|weight|pressure|time|frequency|density"
-    r"|period|displacement|height|floor|storey|story|influence|pattern|the|of)(?![a-z])",
+    r"|force|acceleration|velocity|speed|level|spectrum|response|length|title|channel|units?"
+    r"|period|displacement|height|floor|storey|story|influence|pattern|the)(?![a-z])",
     re.I,
 )
 

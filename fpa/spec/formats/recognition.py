@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-import re
 from typing import TYPE_CHECKING, Protocol
 
-from fpa.spec.encoding import decode, tidy
+from fpa.spec.encoding import decode
 from fpa.spec.errors import InputError
 from fpa.spec.formats import binary_arrays, foreign, harwell_boeing, matrix_market, op4, workbook
 
@@ -47,10 +46,8 @@ def text_of(raw: bytes, source: Source) -> str:
     if workbook.is_workbook(raw):
         return workbook.sheet_as_text(raw, source.sheet)
     try:
-        return decode(raw)
+        return decode(raw, any_code_page=True)
     except InputError:
-        if not re.search(rb"[\0-\x08\x0e-\x19]", raw):
-            return tidy(raw.decode("latin-1"))  # digits are alike in every code page
         raise InputError(
             "this is not text, nor a binary format that is read",
             "Export it as CSV, .xlsx, .npy, .npz or .mat.",

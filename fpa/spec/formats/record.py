@@ -28,7 +28,7 @@ _LABELLED_LINE = re.compile(r"^.*(?<![a-z])(?:npts|dt)(?![a-z]).*$", re.I | re.M
 _HEADER_TOKEN = re.compile(
     r"(?P<L>(?<!/)(?:npts|dt)(?![a-z]))"
     r"|(?P<N>[+-]?(?:(?<![0-9])0?,0[0-9]+|0,[0-9]+|[0-9]*\.[0-9]+|[0-9]+\.?)(?:[ed][+-]?[0-9]+)?)"
-    r"|(?P<unit>m?s(?:ec(?:ond)?s?)?(?![a-z]))"
+    r"|(?P<unit>(?!ms\s*[=:]?\s*[0-9])m?s(?:ec(?:ond)?s?)?(?![a-z]))"  # Ms 6.9 is a magnitude
     r"|(?P<w>[a-z]+)"
 )
 # The orders in which Labels and their Numbers are written, the least doubtful first.
@@ -83,9 +83,13 @@ def _header(text: str) -> _Header:
     """NPTS and DT, before or after their numbers, on one line or two."""
     stated: dict[str, float] = {}
     end = 0
-    for found in _LABELLED_LINE.finditer(text):
+    lines = [
+        (found, _labelled_numbers(found[0].lower())) for found in _LABELLED_LINE.finditer(text)
+    ]
+    # A title may hold the letters DT by chance, so a line with both labels comes first.
+    for found, numbers in [line for line in lines if len(line[1]) == 2] or lines:
         line = text.count("\n", 0, found.start()) + 1
-        for label, value in _labelled_numbers(plain_operators(found[0]).lower()).items():
+        for label, value in numbers.items():
             if label in stated and (
                 stated[label] != value or _has_numbers(text[end : found.start()])
             ):

@@ -85,9 +85,10 @@ def check_comments(comments: list[Line], layout: Layout) -> tuple[str, ...]:
     """Refuse a row that starts with an error value, and warn of rows that are commented out."""
     first, last = layout.body[0].line, layout.body[-1].line
     worded = {number for number, text in comments if re.search(r"\w", text)}
+    header = layout.preamble[-1].line if layout.preamble else 0
     left_out = []
     for number, text in comments:
-        if text.count('"') % 2:
+        if number < header or text.count('"') % 2:
             continue
         row = _as_row(number, text, layout.delimiter)
         unmarked = _as_row(number, _MARKER.sub(r"\1", text), layout.delimiter)

@@ -73,7 +73,7 @@ def _checked(layout: Layout, content: list[Line], comments: list[Line], purpose:
         table, body = numeric_columns(layout)
     ambiguities.check_decimal_marks(body, layout.delimiter)
     if layout.delimiter == ONE_COLUMN:
-        header = " ".join(cell for row in layout.preamble for cell in row.cells)
+        header = " ".join(table.names or ()) if layout.preamble else ""
         warnings += ambiguities.check_points_without_a_clue(body, header)
     if not purpose.matrix:
         ambiguities.check_no_ranges(body)

@@ -11,6 +11,7 @@ from fpa.model.loads.records import record_of
 from fpa.model.scope import Scope
 from fpa.spec.errors import InputError
 from fpa.spec.files import FileStore
+from fpa.spec.formats import text_numbers
 from fpa.spec.loads.shaping import RecordSpec
 from fpa.spec.validation import validate
 
@@ -33,6 +34,8 @@ def record(text, **keys):
         "NPTS=      7, DT=   .0200 SEC,",
         "NPTS=   7, dt=  .02000",
         "NPTS= 7, DT= .02000 SEC, 4 POLE @ 0.20 HZ",
+        "NPTS= 7, DT= .02 SEC, Ms 6.9",
+        "Station DT 12\nNPTS= 7, DT= .02 SEC",
         "npts=7,dt=2.0E-02",
         "     7    0.02000    NPTS, DT",
         "7,0.02 NPTS,DT",
@@ -68,6 +71,7 @@ def test_the_count_and_the_step_in_any_spelling(header, above):
         (ROWS, {"dt": 0.02}),
         (" ".join(map(str, VALUES)), {"dt": 0.02}),
         ("time,ground\n" + TIMED, {}),
+        ("".join(f"{i + 1} {v}\n" for i, v in enumerate(VALUES)), {"dt": 0.02}),
         (TIMED.partition("\n")[2], {}),
         ("t,NS,EW\n" + TIMED.replace(",", ",9.5,"), {"column": "EW"}),
         ("\n".join(f"{v} {i % 2} 3" for i, v in enumerate(VALUES)), {"column": 1, "dt": 0.02}),
@@ -107,6 +111,7 @@ def test_a_wrapped_record_is_told_from_channels_side_by_side(width):
         (TIMED.replace("0.06", "0.07"), {}, "not in even steps"),
         (TIMED, {"column": 1}, "holds the times"),
         (COLUMN, {}, "does not state its time step"),
+        ("".join(f"{i} {v}\n" for i, v in enumerate(VALUES)), {}, "does not state its time step"),
         ("7\n" + COLUMN, {"dt": 0.02}, "looks like the number of its values"),
         ("0.02\n7\n" + COLUMN, {"dt": 0.02}, "looks like the number of its values"),
         ("0.5", {"dt": 0.02}, "holds one value"),
@@ -188,3 +193,11 @@ def test_a_suite_is_swept_by_a_pattern(tmp_path):
     assert [point.value for point in sweep.points] == ["suite/a.AT2", "suite/b.AT2"]
     found = [point.answer.estimate for point in sweep.points]
     assert found == pytest.approx([1.3499e-3, 2.2750e-2], rel=1e-3)
+
+
+@pytest.mark.parametrize("header", ["", "NPTS=403, DT=1\n"])
+def test_a_long_record_is_read_in_blocks(header, monkeypatch):
+    monkeypatch.setattr(text_numbers, "BLOCK", 100)
+    values = np.sin(np.arange(403) / 9).tolist()
+    rows = (" ".join(map(repr, values[i : i + 5])) for i in range(0, 403, 5))
+    assert record(header + "\n".join(rows), dt=1).values.tolist() == values
