@@ -34,9 +34,10 @@ def curve_table(given: TableSpec, scope: Scope, argument: str) -> Table:
         table = table_of(given.data, scope, given.columns or ())
         rows, width = table.values.shape
         if rows < 2 or width < 2:
-            raise InputError(
-                f"the table is {rows} x {width}", f"Give two or more rows of {argument} and value."
-            )
+            remedy = f"Give two or more rows of {argument} and value."
+            if argument == "time" and min(rows, width) == 1:
+                remedy += " A load's values alone need `type: record` and `dt`."
+            raise InputError(f"the table is {rows} x {width}", remedy)
         if width > 2 and given.columns is None:
             raise InputError(
                 f"the table has {width} columns",

@@ -46,7 +46,7 @@ def record_of(given: RecordSpec, scope: Scope) -> Record:
         else:
             name, file = "the record", RecordFile(table_of(given.data, scope))
         clock = _step_of_times(file.table) if given.column != "all" else None
-    values = _chosen_values(file.table, given.column, has_times=clock is not None)
+    values = _chosen_values(file, given.column, has_times=clock is not None)
     if clock == 1 and not _TIME.match((file.table.names or ("",))[0]):
         clock = None  # these are the numbers of the rows
     if clock is not None and file.table.values[0, 0] > clock / 2:
@@ -74,7 +74,8 @@ def _step_of_times(table: Table) -> float | None:
     return step
 
 
-def _chosen_values(table: Table, column: int | str | None, has_times: bool) -> Floats:
+def _chosen_values(file: RecordFile, column: int | str | None, has_times: bool) -> Floats:
+    table = file.table
     rows, width = table.values.shape
     if column not in (None, "all"):
         with under("column"):
@@ -84,11 +85,9 @@ def _chosen_values(table: Table, column: int | str | None, has_times: bool) -> F
         return table.values[:, index]
     if width == 1 + has_times:
         return table.values[:, -1]
-    if (
-        column == "all"
-        or rows == 1
-        or not (has_times or table.names or _side_by_side(table.values))
-    ):
+    if column == "all" or rows == 1:
+        return table.values.ravel()
+    if file.may_be_wrapped and not has_times and not _side_by_side(table.values):
         return table.values.ravel()
     raise InputError(
         f"the file has {width} columns",
@@ -121,7 +120,9 @@ def _agreed_step(name: str, key: float | None, header: float | None, clock: floa
     steps = [(source, step) for source, step in sources.items() if step is not None]
     if not steps:
         raise InputError(
-            f"{name} does not state its time step", "Add it, as in `dt: 0.02`.", ("dt",)
+            f"{name} does not state its time step",
+            "Add `dt`, the time between two values.",
+            ("dt",),
         )
     first, dt = steps[0]
     for source, step in steps[1:]:

@@ -24,6 +24,8 @@ from fpa.spec.formats.text_numbers import (
 from fpa.spec.formats.text_rows import is_data, split_rows
 from fpa.spec.formats.text_table import Purpose, parse_table
 
+MOST_WRAPPED = 20  # values a row; longer rows are more likely to be channels
+
 _LABELLED_LINE = re.compile(r"^.*(?<![a-z])(?:npts|dt)(?![a-z]).*$", re.I | re.M)
 _HEADER_TOKEN = re.compile(
     r"(?P<L>(?<!/)(?:npts|dt)(?![a-z]))"
@@ -49,6 +51,7 @@ class RecordFile:
     table: Table
     dt: float | None = None
     unit: str | None = None
+    may_be_wrapped: bool = False  # only text is broken into rows to fit a page
 
 
 @dataclass(frozen=True)
@@ -76,7 +79,9 @@ def parse_record(text: str, wanted: Sequence[int | str] = ()) -> RecordFile:
     if header.dt is not None:  # its line may look like a damaged row
         start = text.rfind("\n", 0, header.end) + 1
         text = text[:start] + text[header.end :]
-    return RecordFile(parse_table(_parted(text), Purpose(wanted, record=True)), header.dt, unit)
+    table = parse_table(_parted(text), Purpose(wanted, record=True))
+    may_be_wrapped = table.names is None and table.values.shape[1] <= MOST_WRAPPED
+    return RecordFile(table, header.dt, unit, may_be_wrapped)
 
 
 def _header(text: str) -> _Header:

@@ -114,6 +114,7 @@ def test_a_wrapped_record_is_told_from_channels_side_by_side(width):
         ("".join(f"{i} {v}\n" for i, v in enumerate(VALUES)), {}, "does not state its time step"),
         ("7\n" + COLUMN, {"dt": 0.02}, "looks like the number of its values"),
         ("0.02\n7\n" + COLUMN, {"dt": 0.02}, "looks like the number of its values"),
+        (2 * (" ".join(map(str, range(30))) + "\n"), {"dt": 0.02}, "has 30 columns"),
         ("0.5", {"dt": 0.02}, "holds one value"),
     ],
 )
