@@ -29,7 +29,9 @@ MOST_WRAPPED = 20  # values a row; longer rows are more likely to be channels
 _LABELLED_LINE = re.compile(r"^.*(?<![a-z])(?:npts|dt)(?![a-z]).*$", re.I | re.M)
 _HEADER_TOKEN = re.compile(
     r"(?P<L>(?<!/)(?:npts|dt)(?![a-z]))"
-    r"|(?P<N>[+-]?(?:(?<![0-9])0?,0[0-9]+|0,[0-9]+|[0-9]*\.[0-9]+|[0-9]+\.?)(?:[ed][+-]?[0-9]+)?)"
+    r"|(?P<fraction>[0-9.]+ */ *[0-9.]+)"  # not read, so that `dt` is asked for
+    r"|(?P<N>[+-]?(?:(?<![0-9])0?,0[0-9]+|0,[0-9]+|[0-9]*\.[0-9]+(?:-[0-9]\b)?|[0-9]+\.?)"
+    r"(?:[ed][+-]?[0-9]+)?)"
     r"|(?P<unit>(?!ms\s*[=:]?\s*[0-9])m?s(?:ec(?:ond)?s?)?(?![a-z]))"  # Ms 6.9 is a magnitude
     r"|(?P<w>[a-z]+)"
 )
@@ -116,7 +118,7 @@ def _has_numbers(text: str) -> bool:
 def _labelled_numbers(line: str) -> dict[str, float]:
     every = list(_HEADER_TOKEN.finditer(line))
     tokens = [token for token in every if token.lastgroup != "unit"]
-    kinds = "".join(token.lastgroup or "" for token in tokens)
+    kinds = "".join((token.lastgroup or "w")[0] for token in tokens)
     for order in _ORDERS:
         if found := re.search(order, kinds):
             used = tokens[found.start() : found.end()]
@@ -137,7 +139,9 @@ def _stated_unit(heading: str) -> str | None:
 
 def _parted(text: str) -> str:
     """With a space between numbers that fill their fixed fields, as in -.125E-01-.250E-01."""
-    return _TOUCHING.sub(_fields, text) if re.search(r"\.[-+0-9eEdD]+\.", text) else text
+    if not re.search(r"\.[-+0-9eEdD]+\.", text):
+        return text
+    return _TOUCHING.sub(_fields, re.sub(r"(?<=[0-9])(?=-[0-9]*\.)", " ", text))
 
 
 def _fields(run: re.Match[str]) -> str:
