@@ -66,6 +66,9 @@ class AdaptiveIS(PortableSampler):
     def seen_probability(self) -> float:
         return sum(self.probabilities)
 
+    def discounted(self, factor: float) -> Sampler:
+        return AdaptiveIS(self.components, tuple(factor * each for each in self.probabilities))
+
     def extended(self, problem: Problem, way: FailingPaths, context: Context) -> Sampler:
         rng, parameters = context.rng(), len(problem.model.parameters)
         size = int(max(32, min(ROUND, BATCH_NUMBERS / problem.dimension, problem.meter.left / 25)))

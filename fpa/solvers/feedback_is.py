@@ -83,6 +83,10 @@ class Feedback(PortableSampler):
     def seen_probability(self) -> float:
         return sum(each.probability for each in self.learned)
 
+    def discounted(self, factor: float) -> Sampler:
+        learned = (replace(each, probability=factor * each.probability) for each in self.learned)
+        return replace(self, learned=tuple(learned))
+
     def extended(self, problem: Problem, way: FailingPaths, context: Context) -> Sampler:
         new = learn_from_paths(problem, way, self.learned, context)
         return self.of(problem, (*self.learned, new), self.spare)
@@ -90,6 +94,13 @@ class Feedback(PortableSampler):
     def draw(self, problem: Problem, rng: np.random.Generator, count: int) -> Batch:
         starts, passages, weights = self._paths(problem, rng, count, failure_watch(problem))
         return streamed_batch(problem, starts, passages, weights[:, 0], self.mixture.steering)
+
+    def given(self, problem: Problem, rng: np.random.Generator, parameters: Floats) -> Batch:
+        assert problem.streaming is not None
+        starts, shares = self.mixture.starts_given(problem.streaming, rng, parameters)
+        passages = problem.stream(starts, failure_watch(problem), self.mixture.steering)
+        weights = self.mixture.weights_given(shares, passages)
+        return Batch.of_paths(weights[:, 0], passages.step[:, 0], passages.limit[:, 0])
 
     def draw_levels(
         self, problem: Problem, rng: np.random.Generator, count: int, scales: Floats, levels: Floats

@@ -12,13 +12,15 @@ The two variants are fpa's own.
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.special import log_ndtr, ndtr
+from scipy.special import log_ndtr, ndtr, softmax
 
 from fpa.model.arrays import Floats, Ints
 from fpa.problem import Problem
 from fpa.solvers.probability import log_sum, tail_normals
+from fpa.solvers.sampling.defensive import EVEN_SHARE
 
 PLAIN, WIDE, TAIL, SHIFTED = range(4)
+SHORTEST_CUT, FARTHEST = 1e-6, 12.0  # for a plane that the parameters alone all but decide
 
 
 @dataclass(frozen=True)
@@ -73,6 +75,22 @@ class Mixture:
             u[variant == WIDE] *= np.sqrt(self._variance[chosen[variant == WIDE]])
         u += move[:, None] * alpha
         return u, chosen, variant
+
+    def draw_given(
+        self, problem: Problem, rng: np.random.Generator, parameters: Floats
+    ) -> tuple[Floats, Floats]:
+        """Paths with these leading variables, and their weights: each plane is cut at them."""
+        count, u = parameters.shape[1], problem.normals(rng, len(parameters))
+        length = np.maximum(np.linalg.norm(self.alpha[:, count:], axis=1), SHORTEST_CUT)
+        alpha = self.alpha[:, count:] / length[:, None]
+        beta = (self.centre - parameters @ self.alpha[:, :count].T) / length
+        suited = softmax(np.log(self.share) + log_ndtr(-beta) - log_ndtr(-self.centre), axis=1)
+        share, centre = (1 - EVEN_SHARE) * suited + EVEN_SHARE * self.share, beta.clip(0, FARTHEST)
+        chosen = (share.cumsum(axis=1)[:, :-1] <= rng.random((len(u), 1))).sum(axis=1)
+        u[:, :count] = parameters
+        u[:, count:] += centre[np.arange(len(u)), chosen, None] * alpha[chosen]
+        squares = centre**2 * (alpha**2).sum(axis=1)
+        return u, np.exp(-log_sum(u[:, count:] @ alpha.T * centre - squares / 2 + np.log(share)))
 
     def weights(self, u: Floats) -> Floats:
         """The likelihood ratio of the standard normal density to this one."""

@@ -58,6 +58,9 @@ class DesignPointSampler(PortableSampler):
     def seen_probability(self) -> float:
         return self.probability
 
+    def discounted(self, factor: float) -> Sampler:
+        return replace(self, probability=factor * self.probability)
+
     def extended(self, problem: Problem, way: FailingPaths, context: Context) -> Sampler:
         planes = planes_of_way(problem, way, context.rng())
         share = float(np.clip(way.total / (way.total + self.probability), *NEW_SHARES))
@@ -67,6 +70,9 @@ class DesignPointSampler(PortableSampler):
     def draw(self, problem: Problem, rng: np.random.Generator, count: int) -> Batch:
         u = self.mixture.draw(problem, rng, count)
         return scored(problem, u, self.mixture.weights(u))
+
+    def given(self, problem: Problem, rng: np.random.Generator, parameters: Floats) -> Batch:
+        return scored(problem, *self.mixture.draw_given(problem, rng, parameters))
 
     def first_batch(self, problem: Problem) -> int:
         return 128

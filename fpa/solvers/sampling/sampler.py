@@ -58,9 +58,17 @@ class Sampler(ABC):
         """
         return None
 
+    def given(self, problem: Problem, rng: np.random.Generator, parameters: Floats) -> Batch | None:
+        """A sample of the failure probability for each row of the parameters' standard normals."""
+        return None
+
     def seen_probability(self) -> float:
         """What the set-up has seen of the probability."""
         return 0.0
+
+    def discounted(self, factor: float) -> "Sampler":
+        """The same samples, but what it has seen counts for so much less in later repairs."""
+        return self
 
     def extended(self, problem: Problem, way: FailingPaths, context: Context) -> "Sampler":
         """With a further component for this way of failing, if the sampler `is_repairable`."""

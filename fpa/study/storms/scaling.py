@@ -8,7 +8,8 @@ import numpy as np
 from fpa.results.types import Z95, Answer, Curve
 from fpa.solvers.method import NoAnswer
 from fpa.solvers.sampling.tally import Tally
-from fpa.study.storms.extension import Extended, ExtendedOverParameters, curve_steps, part_moments
+from fpa.study.storms.extension import Extended, curve_steps, part_moments
+from fpa.study.storms.over_parameters import ExtendedOverParameters
 from fpa.study.storms.plateau import Plateau
 
 RATE_DETAILS = ("failure_rate", "failure_rate_cov", "mean_time_to_failure")
@@ -41,7 +42,7 @@ def scaled(sampler: Extended, tally: Tally, dt: float) -> Scaled:
         weights = np.array([*slope, slope[-1]])
         return tally.mean * math.sqrt(max(weights @ covariance @ weights, 0.0))
 
-    late, safe, stretches = sum(halves), 1 - unsafe, sampler.stretches
+    late, safe, stretches = sum(halves), 1 - unsafe, window.stretches
     if safe <= RESOLVED * error(1, 0, 0):
         raise NoAnswer("Hardly any path is safe at t = 0. Check the threshold and the mean load.")
     opening, seen = safe - early, (early + late) / safe
@@ -75,7 +76,7 @@ def scaled(sampler: Extended, tally: Tally, dt: float) -> Scaled:
 
 def _over_parameters(sampler: ExtendedOverParameters, tally: Tally) -> Scaled:
     window = sampler.window
-    probability = min(tally.mean * sampler.stretches, 1.0)
+    probability = min(tally.mean * window.stretches, 1.0)
     if not window.rest:
         return Scaled(probability, tally.cov, 0.0)
     seen = curve_steps(window).searchsorted(window.settling + window.plateau)
@@ -87,11 +88,11 @@ def first_passage_curve(sampler: Extended, tally: Tally, found: Scaled, dt: floa
     window, steps = sampler.window, curve_steps(sampler.window)
     times = steps.astype(np.float64) * dt
     if isinstance(sampler, ExtendedOverParameters):
-        value, error = (sampler.stretches * each for each in tally.column("curve"))
+        value, error = (window.stretches * each for each in tally.column("curve"))
         return Curve(times, np.minimum(value, 1.0), error)
     # The tally's masses are those that `Extended` has weighted.
     sums = np.diff(tally.by_step.cumsum(axis=1)[:, window.lead :], prepend=0.0) / tally.samples
-    sums[:, : window.settling + 1] *= np.array([[sampler.stretches], [sampler.stretches**2]])
+    sums[:, : window.settling + 1] *= np.array([[window.stretches], [window.stretches**2]])
     mean, square = sums.cumsum(axis=1)[:, np.minimum(steps, sums.shape[1] - 1)]
     safe = 1 - part_moments(tally)[0][0]
     seen = np.minimum(mean * tally.unit / safe, 1.0)

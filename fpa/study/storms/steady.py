@@ -17,14 +17,16 @@ from fpa.study.extras import Extras
 from fpa.study.plan import Plan
 from fpa.study.run import answered
 from fpa.study.storms.checks import window_checked
-from fpa.study.storms.extension import FIRST_HALF, Extended, ExtendedOverParameters, part_moments
+from fpa.study.storms.discount import Discount
+from fpa.study.storms.extension import Extended
 from fpa.study.storms.long_term import with_contributions
+from fpa.study.storms.milder import Milder, group_size
+from fpa.study.storms.over_parameters import ExtendedOverParameters
 from fpa.study.storms.plateau import Plateau
 from fpa.study.storms.scaling import Scaled, first_passage_curve, scaled, with_estimate
 from fpa.study.storms.window import Window
 
 FIRST_BUDGET = 0.7  # of the evaluations, so that some are left for the second stage
-GROUPS = (4, 256)  # samples of which one is followed through the run: the least and the most
 UNCONFIRMED = (
     "There are too few samples to show that failures come at a steady rate. "
     "Raise `solver.max_evaluations`."
@@ -97,7 +99,8 @@ class Solved:
             return _bounded(first, window), None
         if self.source is None:
             raise NoAnswer(f"The samples of {first.method} cannot be extended. Use `method: auto`.")
-        sampler, problem = self._sampler(), self.source[1].metered(self.problem.meter)
+        problem = self.source[1].metered(self.problem.meter)
+        sampler, milder = _extension(self.source[0], problem, window, context)
         goal = context.goal
         if goal.samples is not None and isinstance(sampler, ExtendedOverParameters):
             goal = Goal(samples=max(2, goal.samples // sampler.group))
@@ -111,8 +114,7 @@ class Solved:
             assert progress.tally is not None
             if goal.samples is not None:
                 return False
-            audited = first.samples * _leverage(sampler, progress.tally)
-            if sampler.weights == "unbounded" and progress.tally.samples * sampler.group < audited:
+            if milder and _lacks_samples(sampler, milder, first, progress.tally, problem, goal):
                 return True
             found = scaled(sampler, progress.tally, dt)
             if found.plateau and not found.plateau.is_confirmed:
@@ -126,10 +128,14 @@ class Solved:
             raise NoAnswer(f"Too few failures were seen after t = 0. {sampler.remedy}")
         found = scaled(sampler, tally, dt)
         second = with_estimate(second, found.probability, total_cov(found))
-        unseen = first.details.get("unseen_share", 0.0) * _leverage(sampler, tally)
-        second = _with_unseen(
-            second, unseen, max(goal.target_cov, second.cov or 0.0), not first.converged
-        )
+        unseen, room = first.details.get("unseen_share", 0.0), 0.0
+        if milder:
+            # What the window's audit left uncovered in a milder layer is counted with that layer.
+            unseen *= 1.0 if milder.layers else milder.leverage(tally.mean)
+            share, room = milder.unseen(tally.samples * sampler.group, tally.mean)
+            second, unseen = second.objected_to(*milder.objections), unseen + share
+        cov = max(goal.target_cov, second.cov or 0.0)
+        second = _with_unseen(second, unseen, room, cov, not first.converged)
         answer = replace(
             second,
             converged=first.converged and second.converged,
@@ -147,36 +153,45 @@ class Solved:
             answer = answer.objected_to(remedy or UNCONFIRMED)
         return answer, found.plateau
 
-    def _sampler(self) -> Extended:
-        assert self.source is not None
-        sampler, problem, tally = self.source
-        if not problem.model.parameters.stated:
-            return Extended(sampler, self.window)
-        # A group of this size has a c.o.v. of about 1 on the plateau.
-        group = min(max(2 * tally.samples * tally.cov**2, GROUPS[0]), GROUPS[1])
-        return ExtendedOverParameters(sampler, self.window, int(group) if self.window.rest else 1)
+
+def _extension(
+    sampler: Sampler, problem: Problem, window: Window, context: Context
+) -> tuple[Extended, Milder | None]:
+    if not problem.model.parameters.stated:
+        return Extended(sampler, window), None
+    if not window.rest:
+        return ExtendedOverParameters(sampler, window, 1, Discount.none(problem)), None
+    milder = Milder.of(sampler, problem, window, context.within("milder"))
+    group = group_size(milder, problem, window, context.rng("group"))
+    return ExtendedOverParameters(milder.sampler, window, group, milder.discount), milder
 
 
-def _leverage(sampler: Extended, tally: Tally) -> float:
-    """How many times its share of the window a way of failing may have of the whole run.
+def _lacks_samples(
+    sampler: Extended, milder: Milder, first: Answer, tally: Tally, problem: Problem, goal: Goal
+) -> bool:
+    """Whether the audits need more, and the budget allows them."""
+    shared = Goal(goal.target_cov / (1 + len(milder.layers)))  # what they leave uncovered adds up
+    needed = [layer.samples_needed(tally.mean, shared) for layer in milder.layers]
+    if sampler.weights == "unbounded":
+        needed.append(first.samples * milder.leverage(tally.mean))
+    lacking = max(needed, default=0.0) / sampler.group - tally.samples
+    return 0 < lacking * sampler.cost() <= problem.meter.left
 
-    Parameters that fail at once dominate a window, but count only once in the run. So the window's
-    audit holds for this many times the samples, and what it left uncovered weighs so much more.
-    """
-    if not isinstance(sampler, ExtendedOverParameters):
-        return 1.0
-    return max(float(part_moments(tally)[0][FIRST_HALF:].sum()) / tally.mean, 1.0)
 
-
-def _with_unseen(answer: Answer, share: float, cov: float, is_known: bool) -> Answer:
+def _with_unseen(answer: Answer, share: float, room: float, cov: float, is_known: bool) -> Answer:
+    """`share` of the estimate is likely to be missing; `room` may be, if that matters."""
     assert answer.estimate and answer.ci95
-    high = min(answer.ci95[1] + share * answer.estimate, 1.0)
-    answer = replace(answer, ci95=(answer.ci95[0], high))
-    if share <= tolerance(cov) or is_known:
+    matters = share > tolerance(cov)
+    if matters or not answer.converged:
+        share = max(share, room)
+    answer = replace(
+        answer, ci95=(answer.ci95[0], min(answer.ci95[1] + share * answer.estimate, 1.0))
+    )
+    if is_known or not matters:
         return answer
     return answer.objected_to(
-        f"The estimate may be {share:.0%} too low: failures that are rare in the window, and that "
-        "the sampler misses, count for more in the whole run. Lower `solver.target_cov`."
+        "The estimate may be too low: failures that are rare in the window, and that the sampler "
+        "misses, count for more in the whole run. Raise `solver.max_evaluations`."
     )
 
 

@@ -60,6 +60,11 @@ class Window:
         return self.lead + self.settling
 
     @property
+    def stretches(self) -> float:
+        """Of the plateau's length, from its opening to the end of the run."""
+        return 1 + self.rest / max(self.plateau, 1)
+
+    @property
     def middle(self) -> int:
         return self.opening + self.plateau // 2
 

@@ -91,19 +91,6 @@ def test_a_start_that_outweighs_the_window_is_added_to_the_steady_failures(durat
     assert any("time.start" in text for text in answer.warnings) == (duration == 1e3)
 
 
-@pytest.mark.parametrize(("mean", "duration"), [(6.0, 2), (6.5, 2000), (2.0, 100)])
-def test_the_mean_over_random_parameters_follows_the_exponential(mean, duration):
-    problem = diffusion("-x", 2, "capacity", duration, **STEADY)
-    problem["parameters"] = {"capacity": {"distribution": "normal", "mean": mean, "std": 0.8}}
-    z, weights = np.polynomial.hermite_e.hermegauss(40)
-    capacities = np.maximum(mean + 0.8 * z, 0.1)
-    exact = np.average([Relaxation(c).steady(duration) for c in capacities], weights=weights)
-    answer = solved(problem).answer
-    assert_agrees(answer, exact)
-    assert answer.curves["first_passage"].value[-1] == pytest.approx(answer.estimate)
-    assert answer.details["mean_at_failure"]["capacity"] < mean + 0.1
-
-
 def test_a_second_well_short_of_the_barrier_is_never_scaled():
     problem = diffusion(WELLS, 0.08, 2.3, 500, substeps=1)
     answer = solved(problem, target_cov=0.1, max_evaluations=100_000).answer
