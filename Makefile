@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: install run test lint validate calibrate bench
+.PHONY: install run test lint validate calibrate bench figures
 
 install: .venv/.installed
 
@@ -31,3 +31,6 @@ calibrate: install
 bench: install
 	$(BIN)/python -m pip install --quiet --editable ".[bench]"
 	$(BIN)/python -m benchmarks.speed
+
+figures: install
+	$(BIN)/python -m benchmarks.figures

@@ -19,9 +19,10 @@ from fpa.study.sweeps.indices import Index
 
 CELLS = 4000  # of the integral; they leave an error below 0.1%
 BELOW, ABOVE = math.log(30), math.log(1000)  # how far beyond all data the integral runs
-# The cubic's error as a share of its distance from straight lines. On curves of the forms
-# 1 / amplitude and its root, with 4 to 9 points, it was below 0.3 in nine cases of ten.
-CUBIC_ERROR = 0.3
+# Between two points the curve's error is the larger of two: a share of the cubic's distance from
+# the straight line, and a bend that the points cannot show, as a multiple of the squared step in
+# the index. They rest on first-passage and exceedance curves of linear systems, with 3 to 12 points.
+CUBIC_ERROR, HIDDEN_BEND = 0.3, 0.003
 LEAP = 1.5  # the most by which a further point extends the range, in the index
 MOST_EXTRAPOLATED = 0.05  # of the rate, beyond the hazard curve's ends (rule of thumb)
 NEGLIGIBLE = 0.01  # of the rate
@@ -84,7 +85,10 @@ class Integral:
 
     def curve_errors(self) -> Floats:
         """By bin. Beyond the points, the curve is only known to go on rising towards 1."""
-        errors = CUBIC_ERROR * self._binned(np.abs(self._cells - self._failures(self._betas, True)))
+        seen = self._binned(np.abs(self._cells - self._failures(self._betas, straight=True)))
+        slopes = self._binned(self._failures(self._betas - 0.01) - self._cells) / 0.01
+        hidden = slopes * np.pad(np.diff(self._betas), 1) ** 2
+        errors = np.maximum(CUBIC_ERROR * seen, HIDDEN_BEND * hidden)
         events = self._binned(self._events)[-1]
         errors[0] = self.parts[0] / Z95
         least = events * ndtr(-self._betas[-1])
