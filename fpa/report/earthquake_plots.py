@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter, PercentFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from fpa.report import drawing, estimate_plots
 from fpa.report.drawing import COLOURS
@@ -28,7 +28,7 @@ def spectrum_match(match: dict[str, Any]) -> Figure:
     bottom.axhline(0, color="black", linewidth=0.8)
     if not is_record:
         bottom.fill_between(match["band"], -_TOLERANCE, _TOLERANCE, color="0.88", linewidth=0)
-    bottom.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+    bottom.yaxis.set_major_formatter(FuncFormatter(lambda share, _: f"{100 * share:.3g}%"))
     bottom.set(xlabel="Period (s)", ylabel="Misfit")
     _log_x(bottom)
     names = ("record" if is_record else "target", "simulated median")

@@ -98,14 +98,17 @@ def _decisions(results: Sequence[Labelled]) -> Drawn:
 def _spectra(results: Sequence[Labelled]) -> Drawn:
     for label, result in results:
         named = _named(label, result, alone=len(results) == 1)
-        for name, answer in [entry for entry in named if tables.response_spectra(entry[1])][-1:]:
-            for match in tables.response_spectra(answer):
+        found = [(name, spectra) for name, a in named if (spectra := tables.response_spectra(a))]
+        for name, spectra in found[-1:]:
+            is_common = all(others == spectra for _, others in found)
+            title = label * (len(results) > 1) if is_common else name
+            for match in spectra:
                 caption = (
                     f"The response spectrum of input {match['input']} at {100 * match['damping']:g}"
                     f"% damping, beside the {match['fitted_to']} that it was fitted to. The band "
                     "runs from the 16th to the 84th percentile of the simulated motions."
                 )
-                figure = _titled(earthquake_plots.spectrum_match(match), name)
+                figure = _titled(earthquake_plots.spectrum_match(match), title)
                 yield "response-spectrum", caption, figure
 
 

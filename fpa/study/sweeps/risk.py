@@ -21,7 +21,7 @@ CELLS = 4000  # of the integral; they leave an error below 0.1%
 BELOW, ABOVE = math.log(30), math.log(1000)  # how far beyond all data the integral runs
 # Between two points the curve's error is the larger of two: a share of the cubic's distance from
 # the straight line, and a bend that the points cannot show, as a multiple of the squared step in
-# the index. They rest on first-passage and exceedance curves of linear systems, with 3 to 12 points.
+# the index. They rest on 150 exact curves of three shapes, each with 3 to 9 points.
 CUBIC_ERROR, HIDDEN_BEND = 0.3, 0.003
 LEAP = 1.5  # the most by which a further point extends the range, in the index
 MOST_EXTRAPOLATED = 0.05  # of the rate, beyond the hazard curve's ends (rule of thumb)
