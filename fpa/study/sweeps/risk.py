@@ -6,11 +6,11 @@ straight. The lognormal fit itself plays no part.
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.interpolate import PchipInterpolator
-from scipy.special import ndtr
+from scipy.special import ndtr, ndtri
 
 from fpa.model.arrays import Floats
 from fpa.results.types import Z95, Contribution, Estimate, Risk
@@ -25,6 +25,7 @@ BELOW, ABOVE = math.log(30), math.log(1000)  # how far beyond all data the integ
 CUBIC_ERROR, HIDDEN_BEND = 0.3, 0.003
 LEAP = 1.5  # the most by which a further point extends the range, in the index
 MOST_EXTRAPOLATED = 0.05  # of the rate, beyond the hazard curve's ends (rule of thumb)
+SURE = -5.0  # an index below which a bound leaves no error worth stating
 NEGLIGIBLE = 0.01  # of the rate
 
 
@@ -93,7 +94,7 @@ class Integral:
         errors[0] = self.parts[0] / Z95
         least = events * ndtr(-self._betas[-1])
         errors[-1] = max(events - self.parts[-1], self.parts[-1] - least) / Z95
-        return errors
+        return np.asarray(errors)
 
     def gaps(self) -> list[Gap]:
         """The worst first."""
@@ -120,12 +121,20 @@ class Integral:
 
 
 def integral_of(indices: list[Index], hazard: Hazard) -> Integral | None:
-    """Where all paths failed, the bound stands in for the estimate: it is near 1 either way."""
-    usable = [index for index in indices if not (index.is_bound and index.beta > 0)]
+    """A point at which no path failed is left out; the curve's extension covers it."""
+    usable = [_centred(i) if i.is_bound else i for i in indices if not (i.is_bound and i.beta > 0)]
     if len(usable) < 2:
         return None
     integral = Integral(usable, hazard)
     return integral if 0 < integral.rate < math.inf else None
+
+
+def _centred(bound: Index) -> Index:
+    """Where all paths failed, the probability is taken halfway between its bound and 1."""
+    beta = float(ndtri(ndtr(bound.beta) / 2))
+    return replace(
+        bound, beta=beta, error=(bound.beta - beta) / Z95 * (bound.beta > SURE), is_bound=False
+    )
 
 
 def risk_of(

@@ -100,6 +100,11 @@ def test_the_reported_median_is_passed_by_half_the_paths():
         assert_agrees(answer.answer, 0.5, 1 / math.sqrt(3000))
 
 
+def test_a_quiet_end_of_the_run_leaves_the_motion_as_it_is():
+    short, long = (problem_of(shaken(compatible(), duration=d, dt=0.05)) for d in (15, 300))
+    assert short.model.matches[0].worst == long.model.matches[0].worst
+
+
 def test_a_rare_failure_is_steered():
     problem = shaken(compatible(), threshold=0.36)
     exact, steered = solved(problem).answer, solved(problem, method="feedback_is")
@@ -150,6 +155,7 @@ def test_what_cannot_be_had_is_warned_of(excitation, changes, words):
         (compatible(), "time.start=stationary", "starts and ends"),
         (compatible(), "excitation.damping=5", "Write 5% as 0.05"),
         (compatible(), "excitation.envelope=0*t", "zero throughout"),
+        (compatible(), "excitation.envelope=t>9.995", "strong for only"),
         (compatible(), "excitation.periods=[3, 0.1]", "no band"),
         (compatible(), "excitation.spectrum.TC=3", "must rise"),
         (compatible(envelope="r"), "parameters.r={distribution: normal, mean: 1, std: 1}", "scale"),

@@ -126,6 +126,12 @@ def test_a_squared_amplitude_is_refused_and_its_root_taken(walk, name):
         assert point.answer.estimate == pytest.approx(truth, rel=STANDARD_ERRORS * 0.05)
 
 
+def test_points_at_which_every_path_fails_still_count():
+    sweep = fpa.sweep_fragility(LOGNORMAL, "a", [1, 2, 20, 40], hazard=POWER_LAW)
+    assert sweep.points[-1].answer.estimate == 1 and sweep.converged
+    assert_holds(sweep.risk.annual_rate, RATE)
+
+
 def test_a_hazard_curve_that_ends_too_early_is_not_trusted():
     rows = [[a, 1e-3 * a**-SLOPE] for a in (1.0, 10.0)]
     risk = fpa.sweep_fragility(LOGNORMAL, "a", [1, 2, 4], hazard=rows).risk

@@ -22,7 +22,7 @@ from fpa.model.spectrum_match import PERCENTILES
 ROUNDS, SETTLED = 10, 0.015  # a long envelope takes four, and one of a few cycles may take all
 TRIAL_EFFORT = 0.15  # of the paths, in those rounds
 CHECKS = 4  # with all the paths; one is enough unless the envelope is very short
-WORK, PATHS = 10_000_000, (800, 10_000)  # paths times steps; it gives a median to about 0.6%
+WORK, PATHS = 10_000_000, (2000, 10_000)  # paths times steps; it gives a median to about 0.6%
 TYPICAL_PEAK_FACTOR = 2.0
 
 

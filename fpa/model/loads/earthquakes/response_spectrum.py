@@ -27,9 +27,10 @@ FEWEST_STEPS = 4  # to be matched at all: no pole of the filter may be much fast
 RESOLVED_STEPS = 8  # with fewer, the grid misses over 2.5% of a peak on average
 AMPLE_STEPS = 20  # a finer grid changes the spectrum by under 0.5%, so the fit uses none
 SAMPLES = 32  # of the acceleration
-MAX_STEPS = 200_000
+MAX_STEPS = 50_000
 MAX_DAMPING = 0.5
 HOPELESS = 0.5  # a misfit that leaves no likeness to the target
+QUIET = 0.02  # of the envelope's peak
 CUT_SHORT = 0.5  # of the envelope's peak, at the end of the run
 
 Band = tuple[float, float]
@@ -45,15 +46,10 @@ def compatible_motion(noise: Load, given: ResponseSpectrumSpec, scope: Scope, gr
         target = target_of(given.spectrum, damping, scope)
     asked = _asked_band(given, target, scope)
     band = _carried_band(asked, grid)
-    steps = min(grid.steps, math.ceil(AMPLE_STEPS * grid.duration / band[0] - 1e-6))
-    if steps > MAX_STEPS:
-        raise InputError(
-            f"matching would take {steps:,} steps, and the limit is {MAX_STEPS:,}",
-            "Shorten `time.duration`, or raise the first of `periods`.",
-        )
-    dt = grid.duration / steps
+    dt = max(grid.dt, band[0] / AMPLE_STEPS)
     parts = math.ceil(SAMPLES * dt / band[0] - 1e-6)
-    envelope, samples = _envelope(given, scope, grid, steps * parts)
+    envelope, samples = _envelope(given, scope, grid, dt / parts)
+    samples = _shaking(samples, band, dt, parts)
     periods = _periods(band, target, dt)
     shape = target.shape(periods).round(12)  # rounding errors must not lead to another filter
     weights = np.where((periods >= band[0]) & (periods <= band[1]), 1.0, OUTSIDE_WEIGHT)
@@ -67,8 +63,8 @@ def compatible_motion(noise: Load, given: ResponseSpectrumSpec, scope: Scope, gr
     output, derivatives = soil.equations(noise.value, f"{given.name}:")
     note = (
         f"The median response spectrum of '{given.name}' is within {abs(match.worst[1]):.1%} of "
-        f"its target from {band[0]:g} to {band[1]:g} s, at {100 * damping:g}% damping. The motion "
-        f"is white noise through a fitted filter of order {soil.order}, times the envelope."
+        f"its target from {band[0]:g} to {band[1]:g} s, at {100 * damping:g}% damping; the estimate's "
+        f"interval leaves that out. Its fitted filter is of order {soil.order}."
     )
     return replace(
         noise,
@@ -122,20 +118,38 @@ def _carried_band(asked: Band, grid: Grid) -> Band:
 
 
 def _envelope(
-    given: ResponseSpectrumSpec, scope: Scope, grid: Grid, intervals: int
+    given: ResponseSpectrumSpec, scope: Scope, grid: Grid, spacing: float
 ) -> tuple[Expr, Floats]:
     """Scaled to a peak of 1, as a formula and as samples."""
     formula = envelope_of(given.envelope, scope, grid)
     if scope.is_random(formula):
         remedy = "The spectrum is matched for one envelope. A random factor belongs in `scale`."
         raise InputError("this envelope cannot be random", remedy, ("envelope",))
-    times = np.linspace(0, grid.duration, intervals + 1)
+    times = np.arange(math.floor(grid.duration / spacing + 1e-6) + 1, dtype=np.float64) * spacing
     samples = np.broadcast_to(evaluate([formula], {**scope.constants, "t": times})[0], times.shape)
     peak = float(np.abs(samples).max())
     if not 0 < peak < math.inf:
         remedy = "Check its times against `time.duration`."
         raise InputError("the envelope is zero throughout, or not finite", remedy, ("envelope",))
     return formula / peak, (samples / peak).round(12)
+
+
+def _shaking(envelope: Floats, band: Band, dt: float, parts: int) -> Floats:
+    """The samples over whole steps, without a quiet end, in which no oscillator peaks."""
+    if (strong := float(envelope @ envelope) * dt / parts) < band[0]:
+        raise InputError(
+            f"the envelope is strong for only {strong:.2g} s of the run",
+            "Check its times against `time.duration`.",
+            ("envelope",),
+        )
+    last = int(np.flatnonzero(np.abs(envelope) > QUIET)[-1]) // parts + math.ceil(band[1] / dt)
+    steps = min(last, (len(envelope) - 1) // parts)
+    if steps > MAX_STEPS:
+        raise InputError(
+            f"matching would take {steps:,} steps, and the limit is {MAX_STEPS:,}",
+            "Shorten the envelope, or raise the first of `periods`.",
+        )
+    return envelope[: steps * parts + 1]
 
 
 def _periods(band: Band, target: Target, dt: float) -> Floats:
