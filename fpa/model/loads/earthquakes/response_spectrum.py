@@ -63,8 +63,8 @@ def compatible_motion(noise: Load, given: ResponseSpectrumSpec, scope: Scope, gr
     output, derivatives = soil.equations(noise.value, f"{given.name}:")
     note = (
         f"The median response spectrum of '{given.name}' is within {abs(match.worst[1]):.1%} of "
-        f"its target from {band[0]:g} to {band[1]:g} s, at {100 * damping:g}% damping; the estimate's "
-        f"interval leaves that out. Its fitted filter is of order {soil.order}."
+        f"its target from {band[0]:g} to {band[1]:g} s, at {100 * damping:g}% damping; "
+        f"the estimate's interval leaves that out. Its fitted filter is of order {soil.order}."
     )
     return replace(
         noise,
