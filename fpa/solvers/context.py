@@ -50,6 +50,9 @@ class Journal:
     def interim(self, estimate: float | None, interval: tuple[float, float]) -> None:
         """The best that could be said if the run were interrupted now."""
 
+    def announce(self, forecast: str) -> None:
+        """What the user should know before the run ends."""
+
     def point(self, stage: str, inputs: object, solve: Callable[[], SweepPoint]) -> SweepPoint:
         """A point of a sweep. One that has been finished from the same inputs may be recalled."""
         return solve()

@@ -34,7 +34,7 @@ class Job(Generic[Finished]):
             if isinstance(self.plan.problem.model.external, PythonFunction):
                 from fpa.study.execution.supervise import run_supervised
 
-                return run_supervised(self.work, context)
+                return run_supervised(self.work, context, self.plan.budget)
             return self.work(context)
 
 

@@ -1,14 +1,15 @@
 """The engine for the user's own function."""
 
-from collections.abc import Callable, Generator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+import hashlib
+import time
+from collections.abc import Generator, Sequence
 from contextlib import closing
 from dataclasses import replace
 
 import numpy as np
 
 from fpa.engine.external.engine import ExternalEngine
-from fpa.engine.external.processes import Worker, borrowed
+from fpa.engine.external.store import Response, call_key
 from fpa.engine.external.supervision import Fault, Faults, current
 from fpa.model.arrays import Floats
 from fpa.model.external import PythonFunction
@@ -31,35 +32,27 @@ class FunctionEngine(ExternalEngine):
         held = {c.name: symbol(c.name) / model.grid.dt for c in model.channels if c.impulse}
         forces = dict(zip(model.inputs, substitute(list(model.inputs.values()), held), strict=True))
         self._loads = replace(model, inputs=forces, criteria=())
+        code = system.code
+        identity = code.main, code.function, code.files, system.outputs, tuple(forces), model.grid
+        self._digest = hashlib.sha256(repr((*identity, code.timeout)).encode()).digest()
+
+    def loads(self, u: Floats, filter_states: Floats) -> dict[str, Floats]:
+        """What the function is given: (paths, steps + 1) for each input."""
+        return histories_of(self._loads, u, filter_states).inputs
 
     def responses(self, u: Floats, filter_states: Floats) -> Floats:
         outputs, times = self._system.outputs, self.model.grid.times
-        loads = histories_of(self._loads, u, filter_states).inputs
-        parameters = self._parameters(u)
-
-        def request(i: int) -> tuple[object, ...]:
-            return (
-                outputs,
-                times,
-                {name: np.array(x[i]) for name, x in loads.items()},
-                parameters[i],
-            )
-
         result = np.full((len(u), len(outputs), len(times)), np.nan)
-        with closing(self._replies(request, len(u))) as replies:
-            for i, (status, value) in enumerate(replies):
-                if status == "misfit":
-                    raise InputError(
-                        f"{self._system.code.function}() {value}",
-                        "Return a dict with, for each of `outputs`, one number at each time in t.",
-                        ("system", "outputs"),
-                    )
-                if status == "done":
-                    result[i] = value
+        with closing(self._in_order(u, filter_states)) as responses:
+            for i, response in enumerate(responses):
+                if not isinstance(response, str):
+                    result[i] = response
                 if np.isfinite(result[i]).all():
                     self._has_worked = True
                     continue
-                cause = str(value) if status == "fault" else _undefined(result[i], outputs, times)
+                cause = (
+                    response if isinstance(response, str) else _undefined(response, outputs, times)
+                )
                 excess = self.excess_of(*(x[i : i + 1] for x in (u, filter_states, result)))
                 self._record(cause, u[i], late=bool((excess > 0).any()))
                 if i + 1 >= HOPELESS and not self._has_worked:
@@ -69,6 +62,38 @@ class FunctionEngine(ExternalEngine):
                         ("system", "file"),
                     )
         return result
+
+    def _in_order(self, u: Floats, filter_states: Floats) -> Generator[Response, None, None]:
+        """Each path's response: from the store, or else from a call, which the store then keeps."""
+        supervision, by_name = current(), self.loads(u, filter_states)
+        loads = np.ascontiguousarray(np.stack(list(by_name.values()), axis=1))
+        parameters, times = self._parameters(u), self.model.grid.times
+        keys = [call_key(self._digest, *each) for each in zip(loads, parameters, strict=True)]
+        known = {key: supervision.store.get(key) for key in keys}
+        new = list({key: i for i, key in enumerate(keys) if known[key] is None}.values())
+        requests = [
+            (self._system.outputs, times, dict(zip(by_name, loads[i], strict=True)), parameters[i])
+            for i in new
+        ]
+        started = time.monotonic()
+        with closing(supervision.caller.replies(self._system.code, requests)) as replies:
+            for key in keys:
+                while (response := known[key]) is None:
+                    index, (status, value) = next(replies)
+                    if status == "misfit":
+                        raise self._misfit(value)
+                    known[keys[new[index]]] = value
+                    supervision.store.put(keys[new[index]], value)
+                yield response
+        if new:
+            supervision.pace.seconds = (time.monotonic() - started) / len(new)
+
+    def _misfit(self, fault: str) -> InputError:
+        return InputError(
+            f"{self._system.code.function}() {fault}",
+            "Return a dict with, for each of `outputs`, one number at each time in t.",
+            ("system", "outputs"),
+        )
 
     def _parameters(self, u: Floats) -> list[dict[str, float]]:
         formulas = self._system.parameters
@@ -83,33 +108,6 @@ class FunctionEngine(ExternalEngine):
         (current().late if late else current().early).add(
             Faults(1, [Fault(cause, u.copy(), values)])
         )
-
-    def _replies(
-        self, request: Callable[[int], tuple[object, ...]], count: int
-    ) -> Generator[tuple[str, object], None, None]:
-        """In order. Closing it ends the calls still under way, which may be hanging."""
-        code = self._system.code
-        busy: set[Worker] = set()
-
-        def reply(index: int) -> tuple[str, object]:
-            with borrowed(code) as worker:
-                busy.add(worker)
-                try:
-                    return worker.ask(request(index), code.timeout)
-                finally:
-                    busy.discard(worker)
-
-        if current().processes == 1:
-            yield from map(reply, range(count))
-            return
-        executor = ThreadPoolExecutor(current().processes)
-        try:
-            yield from executor.map(reply, range(count))
-        finally:
-            executor.shutdown(wait=False, cancel_futures=True)
-            for worker in list(busy):
-                worker.kill()
-            executor.shutdown()
 
 
 def _undefined(responses: Floats, outputs: Sequence[str], times: Floats) -> str:

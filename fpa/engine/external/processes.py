@@ -1,12 +1,14 @@
 """Worker processes: started when needed, kept between calls, and ended if they overrun."""
 
 import atexit
+import math
 import os
 import pickle
 import signal
 import subprocess
 import sys
 import threading
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -17,7 +19,10 @@ from fpa.model.external import Code
 from fpa.spec.errors import InputError
 
 LOADING_TIME = 60.0  # seconds, at least, for the file and all that it imports
+WATCH_INTERVAL = 0.1  # seconds, by which a call may pass its timeout
 ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL")}
+
+Reply = tuple[str, Any]  # as worker.py gives it
 
 
 class Worker:
@@ -39,6 +44,10 @@ class Worker:
         )
         self.alive = True
         self._overran = False
+        self._deadline = math.inf
+        self._closed = threading.Event()
+        # One watch for all calls: starting a timer for each costs more than a quick model does.
+        threading.Thread(target=self._watch, daemon=True).start()
 
     def load(self) -> None:
         code = self.code
@@ -47,28 +56,27 @@ class Worker:
             remedy = "Correct it, and list in `files` what else it reads or imports."
             raise InputError(f"loading '{code.main}' {cause}", remedy, ("system", "file"))
 
-    def ask(self, request: tuple[Any, ...], timeout: float) -> tuple[str, Any]:
+    def ask(self, request: tuple[Any, ...], timeout: float) -> Reply:
         assert self._process.stdin is not None and self._process.stdout is not None
-        timer = threading.Timer(timeout, self._overrun)
-        timer.daemon = True
-        timer.start()
+        self._deadline = time.monotonic() + timeout
         try:
-            pickle.dump((timeout, request), self._process.stdin)
+            self._process.stdin.write(pickle.dumps((timeout, request), protocol=5))
             self._process.stdin.flush()
-            reply: tuple[str, Any] = pickle.load(self._process.stdout)
+            reply: Reply = pickle.load(self._process.stdout)
         except (OSError, EOFError, pickle.UnpicklingError):
             self.alive = False
             status = self._process.wait()
             ended = f"ended its process with status {status}"
             return "fault", f"ran past the timeout of {timeout:g} s" if self._overran else ended
         finally:
-            timer.cancel()
-            timer.join()
+            self._deadline = math.inf
         return reply
 
-    def _overrun(self) -> None:
-        self._overran = True
-        self.kill()
+    def _watch(self) -> None:
+        while self.alive and not self._closed.wait(WATCH_INTERVAL):
+            if time.monotonic() > self._deadline:
+                self._overran = True
+                self.kill()
 
     def kill(self) -> None:
         self.alive = False
@@ -79,6 +87,7 @@ class Worker:
                 self._process.kill()
 
     def close(self) -> None:
+        self._closed.set()
         if self._process.poll() is None:
             self.kill()
         with suppress(OSError), self._process:  # closes the pipes, and waits

@@ -3,8 +3,10 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
+from fpa.engine.external.callers import Caller, LocalCaller
+from fpa.engine.external.store import ResponseStore
 from fpa.model.arrays import Floats
 
 KEPT = 16
@@ -29,13 +31,23 @@ class Faults:
         self.first = [*self.first, *other.first][:KEPT]
 
 
+@dataclass
+class Pace:
+    seconds: float | None = None  # on the clock for a call, with all workers busy, of late
+
+
 @dataclass(frozen=True)
 class Supervision:
     """`late` faults are NaN after a barrier was passed, as when a structure has collapsed."""
 
-    processes: int = 1
+    caller: Caller = field(default_factory=LocalCaller)
+    store: ResponseStore = field(default_factory=ResponseStore)
+    pace: Pace = field(default_factory=Pace)
     early: Faults = field(default_factory=Faults)
     late: Faults = field(default_factory=Faults)
+
+    def with_own_faults(self) -> "Supervision":
+        return replace(self, early=Faults(), late=Faults())
 
 
 _current: ContextVar[Supervision | None] = ContextVar("supervision", default=None)
@@ -46,8 +58,7 @@ def current() -> Supervision:
 
 
 @contextmanager
-def supervised(processes: int) -> Iterator[Supervision]:
-    supervision = Supervision(processes)
+def supervised(supervision: Supervision) -> Iterator[Supervision]:
     token = _current.set(supervision)
     try:
         yield supervision

@@ -42,7 +42,7 @@ def serve(folder: Path) -> None:
             reply = "fault", _described(error, folder)
         _end_in(0)
         sys.stdout.flush()
-        pickle.dump(reply, replies)
+        replies.write(pickle.dumps(reply, protocol=5))
         replies.flush()
 
 

@@ -45,7 +45,11 @@ def sample(
     if is_over(progress, sampler, goal) and not wants_more(progress):
         return progress
     sizes = _batch_sizes(sampler, problem, goal, progress, allowance)
-    tasks = ((context.seeds(i), n, allowance) for i, n in enumerate(sizes, progress.batches))
+    # A black box's batches run in turn, and must not start calls that the budget cannot pay for.
+    tasks = (
+        (context.seeds(i), n, meter.left if problem.is_black_box else allowance)
+        for i, n in enumerate(sizes, progress.batches)
+    )
     with closing(context.pool.map(_run_batch, (sampler, problem), tasks)) as outcomes:
         for tallies, evaluations in outcomes:
             if not tallies or evaluations > meter.left:

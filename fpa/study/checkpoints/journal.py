@@ -8,8 +8,9 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
+from fpa.engine.external.store import ResponseStore
 from fpa.engine.external.supervision import Faults, current
-from fpa.problem import Problem
+from fpa.problem import AMPLE_BUDGET, Problem
 from fpa.results.atomic import write_bytes
 from fpa.results.errors import ResultFileError
 from fpa.results.types import SweepPoint
@@ -20,6 +21,12 @@ from fpa.study.checkpoints.state import Entry, State, encode
 
 INTERVAL = 1.0  # seconds between writes, at least (rule of thumb)
 WORK_PER_WRITE = 50  # so that writing takes 2% of the time at most, however slow the disk
+# Bytes of a Python model's responses. An ample budget marks a model whose calls are cheap.
+ROOM, ROOM_IF_CHEAP = 2e9, 1e8
+
+
+def response_room(budget: float) -> float:
+    return ROOM if budget < AMPLE_BUDGET else ROOM_IF_CHEAP
 
 
 class Checkpoint(Journal):
@@ -29,7 +36,10 @@ class Checkpoint(Journal):
     """
 
     def __init__(self, path: Path, start: State, notify: Callable[[str], None]) -> None:
-        self.path, self._start, self._notify = path, start, notify
+        self.path, self._start, self._notify = path, replace(start, responses=None), notify
+        self.responses = ResponseStore(response_room(start.budget), self._write_if_due)
+        if start.responses is not None:
+            self.responses.restore(start.responses)
         self._stages, self._points = dict(start.stages), dict(start.points)
         self._visits: Counter[str] = Counter()
         self._open: dict[str, tuple[str, _FaultWatch]] = {}
@@ -61,6 +71,9 @@ class Checkpoint(Journal):
     def interim(self, estimate: float | None, interval: tuple[float, float]) -> None:
         self.so_far = estimate, interval
 
+    def announce(self, forecast: str) -> None:
+        self._notify(forecast)
+
     def point(self, stage: str, inputs: object, solve: Callable[[], SweepPoint]) -> SweepPoint:
         if (key := self._key(stage, inputs)) is None:
             return solve()
@@ -76,7 +89,7 @@ class Checkpoint(Journal):
     def write(self) -> bool:
         """A checkpoint that cannot be written is no reason to stop the run."""
         began = time.monotonic()
-        state = replace(self._timed(), stages=self._stages, points=self._points)
+        state = replace(self._present(), stages=self._stages, points=self._points)
         try:
             write_bytes(encode(state), self.path, replace=True)
         except ResultFileError as error:
@@ -91,7 +104,8 @@ class Checkpoint(Journal):
     def finished(self) -> State:
         """The state for the result: only what a tighter goal could carry on."""
         stages = {key: entry for key, entry in self._stages.items() if key in self._used}
-        return replace(self._timed(), stages=stages, points={})
+        state = replace(self._present(), stages=stages, points={})
+        return state if state.budget < AMPLE_BUDGET else replace(state, responses=None)
 
     def discard(self) -> None:
         with suppress(OSError):
@@ -110,8 +124,9 @@ class Checkpoint(Journal):
         if time.monotonic() >= self._due:
             self.write()
 
-    def _timed(self) -> State:
-        return replace(self._start, seconds=self._start.seconds + time.monotonic() - self._began)
+    def _present(self) -> State:
+        seconds = self._start.seconds + time.monotonic() - self._began
+        return replace(self._start, seconds=seconds, responses=self.responses.packed())
 
     def _warn(self, message: str) -> None:
         if not self._has_warned:

@@ -8,6 +8,7 @@ from typing import Any, Generic, TypeVar
 
 import numpy as np
 
+from fpa.engine.external.store import PackedResponses
 from fpa.engine.external.supervision import Fault, Faults
 from fpa.results.types import Answer, Curve, Realisation, SweepPoint, Trace
 from fpa.solvers.context import Goal
@@ -35,17 +36,18 @@ class State:
     seconds: float = 0.0
     stages: dict[str, Entry[Progress]] = field(default_factory=dict)
     points: dict[str, Entry[SweepPoint]] = field(default_factory=dict)
+    responses: PackedResponses | None = None  # of a Python model
 
     @property
     def holds_work(self) -> bool:
-        return bool(self.stages or self.points)
+        return bool(self.stages or self.points or self.responses)
 
 
 class Unreadable(Exception):
     """Why some bytes are not a state that this fpa can carry on."""
 
 
-_SAMPLING = (State, Goal, Entry, Progress, Tally, Failures, Witness, Faults, Fault)
+_SAMPLING = (State, Goal, Entry, Progress, Tally, Failures, Witness, Faults, Fault, PackedResponses)
 _ANSWERS = (SweepPoint, Answer, Trace, Curve, Realisation)
 _RECORDS = {kind.__name__: kind for kind in (*_SAMPLING, *_ANSWERS)}
 

@@ -1,32 +1,43 @@
 """Run a study of a Python model: spread its calls, and report the samples that it fails on."""
 
-from collections.abc import Callable, Generator, Iterable
+import math
+import time
+from collections.abc import Callable, Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
 from typing import TypeVar, cast
 
 import numpy as np
 
-from fpa.engine.external.processes import close_idle
-from fpa.engine.external.supervision import Faults, Supervision, current, supervised
+from fpa.engine.external.callers import Caller, LocalCaller, Replies, Request
+from fpa.engine.external.processes import Reply, close_idle
+from fpa.engine.external.store import ResponseStore
+from fpa.engine.external.supervision import Faults, Supervision, supervised
 from fpa.model.arrays import Floats
+from fpa.model.external import Code
 from fpa.results.types import Answer, Result, Sweep
-from fpa.solvers.context import Context, Outcome, Pool, SerialPool, Shared, Task
+from fpa.solvers.context import Context, Pool, SerialPool
+from fpa.study.checkpoints.journal import Checkpoint, response_room
 from fpa.study.execution.threads import ThreadPool
 
 Finished = TypeVar("Finished", bound=Result | Sweep)
 
+TASK_SECONDS = 0.1  # quicker calls travel together, as a task costs some 5 ms (rule of thumb)
 
-def run_supervised(work: Callable[[Context], Finished], context: Context) -> Finished:
-    """On one machine each batch is spread over the processes, so none is run in vain."""
-    pool, processes = context.pool, 1
-    if isinstance(pool, ThreadPool):
-        processes, pool = pool.workers, SerialPool()
-    if not isinstance(pool, SerialPool):
-        pool = _Reporting(pool)
+
+def run_supervised(
+    work: Callable[[Context], Finished], context: Context, budget: float
+) -> Finished:
+    """The study runs here and only the calls are spread, so every phase uses all the workers."""
+    journal = context.journal
+    store = (
+        journal.responses
+        if isinstance(journal, Checkpoint)
+        else ResponseStore(response_room(budget))
+    )
     try:
-        with supervised(processes) as supervision:
-            finished: Result | Sweep = work(replace(context, pool=pool))
+        with supervised(Supervision(_caller(context.pool), store)) as supervision:
+            finished: Result | Sweep = work(replace(context, pool=SerialPool()))
     finally:
         close_idle()
     if isinstance(finished, Result):
@@ -35,27 +46,30 @@ def run_supervised(work: Callable[[Context], Finished], context: Context) -> Fin
     return cast(Finished, replace(finished, points=tuple(points)))
 
 
-@dataclass(frozen=True)
-class _Reporting:
-    """Brings the faults back from other machines with the outcome of each task."""
+def _caller(pool: Pool) -> Caller:
+    if isinstance(pool, ThreadPool):
+        return LocalCaller(pool.workers)
+    return LocalCaller() if isinstance(pool, SerialPool) else _ClusterCaller(pool)
 
+
+@dataclass
+class _ClusterCaller:
     pool: Pool
+    seconds: float = math.inf  # of one call, in the latest task
 
-    def map(
-        self, function: Callable[[Shared, Task], Outcome], shared: Shared, tasks: Iterable[Task]
-    ) -> Generator[Outcome, None, None]:
-        with closing(self.pool.map(_supervised_task, (function, shared), tasks)) as outcomes:
-            for outcome, supervision in outcomes:
-                current().early.add(supervision.early)
-                current().late.add(supervision.late)
-                yield outcome
+    def replies(self, code: Code, requests: Sequence[Request]) -> Replies:
+        size = max(1, int(TASK_SECONDS / self.seconds))
+        tasks = (requests[first : first + size] for first in range(0, len(requests), size))
+        with closing(self.pool.map(_called, code, tasks)) as outcomes:
+            for number, (replies, seconds) in enumerate(outcomes):
+                self.seconds = max(seconds / len(replies), 1e-3)
+                yield from enumerate(replies, number * size)
 
 
-def _supervised_task(
-    work: tuple[Callable[[Shared, Task], Outcome], Shared], task: Task
-) -> tuple[Outcome, Supervision]:
-    with supervised(1) as supervision:
-        return work[0](work[1], task), supervision
+def _called(code: Code, requests: Sequence[Request]) -> tuple[list[Reply], float]:
+    started = time.monotonic()
+    replies = [reply for _, reply in LocalCaller().replies(code, requests)]
+    return replies, time.monotonic() - started
 
 
 def _with_faults(answer: Answer, supervision: Supervision) -> Answer:
