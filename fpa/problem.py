@@ -9,15 +9,19 @@ import numpy as np
 from fpa.engine.base import Differentiable, Engine, Peaks
 from fpa.engine.choice import choose_engine, compiled_engine
 from fpa.engine.external.supervision import current, supervised
+from fpa.engine.guidance import Apprentice, Guide
 from fpa.engine.linear.engine import LinearEngine
 from fpa.engine.linear.gaussian import GaussianForm
 from fpa.engine.steering import Passages, Starts, Steering, Streaming, Watch
 from fpa.model.arrays import Floats, Ints
+from fpa.model.external import PythonFunction
 from fpa.model.grid import Grid
 from fpa.model.histories import Histories
 from fpa.model.model import Model
 from fpa.model.question import Question
 
+# Calls of a Python model. With so many, the search and the samplers can run on the model itself.
+AMPLE_BUDGET = 100_000
 UNSETTLED = (
     "The integration error could not be shown to be small: the equations are very stiff, "
     "discontinuous or chaotic. Lower dt, or set `time.substeps` and compare runs."
@@ -39,6 +43,10 @@ class Meter:
     @property
     def left(self) -> float:
         return self.limit - self.spent
+
+    @property
+    def whole(self) -> float:
+        return self.limit if self.parent is None else self.parent.whole
 
     def charge(self, evaluations: int) -> None:
         if evaluations > self.left:
@@ -146,9 +154,37 @@ class Problem:
         smooth &= self.model.parameters.diagram is None
         return smooth and isinstance(self.engine, Differentiable)
 
+    @property
+    def is_black_box(self) -> bool:
+        """Whether each evaluation is a call of the user's function."""
+        return isinstance(self.model.external, PythonFunction) and not isinstance(
+            self.engine, Guide
+        )
+
+    @property
+    def is_costly(self) -> bool:
+        """Whether a black box's calls must be spared: its budget is short, or it has a guide."""
+        has_guide = getattr(self.model.external, "guide", None) is not None
+        return self.is_black_box and (has_guide or self.meter.whole < AMPLE_BUDGET)
+
+    @property
+    def seconds_per_call(self) -> float | None:
+        """On the clock, with all workers busy. Only messages may depend on it."""
+        return current().pace.seconds
+
+    def apprentice(self) -> Apprentice:
+        """What fits guides to this black box. Its calls count on the meter."""
+        from fpa.engine.guides.apprentice import FittingApprentice
+
+        return FittingApprentice(self.engine, self.steps, self.meter.charge)
+
+    def guided_by(self, guide: Guide) -> "Problem":
+        """The same question of a guide, whose evaluations are free."""
+        return replace(self, engine=guide.for_model(self.model), meter=Meter())
+
     def exploring(self) -> AbstractContextManager[object]:
         """For paths that enter no estimate: a Python model that gives up on them is not blamed."""
-        return supervised(current().processes)
+        return supervised(current().with_own_faults())
 
     def normals(self, rng: np.random.Generator, paths: int, size: int | None = None) -> Floats:
         return self.engine.normals(rng, paths, self.dimension if size is None else size)

@@ -1,9 +1,13 @@
 """Systems that are known by their responses alone, without equations."""
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from fpa.model.arrays import Floats
 from fpa.spec.expression import Expr, symbol
+
+if TYPE_CHECKING:
+    from fpa.model.model import Model
 
 
 @dataclass(frozen=True)
@@ -23,10 +27,20 @@ class Code:
 
 
 @dataclass(frozen=True)
+class StatedGuide:
+    """The user's simplified system. Its criteria are its outputs; its last parameters are free."""
+
+    model: "Model"
+    kind: str
+    guesses: dict[str, float]
+
+
+@dataclass(frozen=True)
 class PythonFunction:
     outputs: tuple[str, ...]
     code: Code
     parameters: dict[str, Expr]
+    guide: StatedGuide | None = None
 
 
 External = ImpulseResponses | PythonFunction

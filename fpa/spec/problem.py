@@ -10,6 +10,7 @@ from fpa.spec.distributions import CorrelationSpec, ParameterSpec
 from fpa.spec.errors import suggestion
 from fpa.spec.expression import Expr, names_in
 from fpa.spec.fields import Block, Formula, Invalid, Name, OneOrMore, keyword
+from fpa.spec.guide import GuideSpec
 from fpa.spec.loads import LoadSpec
 from fpa.spec.long_term import LongTermSpec
 from fpa.spec.systems import SystemSpec
@@ -61,6 +62,7 @@ class ProblemSpec(Block):
     failure: Annotated[list[FailureSpec], Field(min_length=1, max_length=MAX_CRITERIA), OneOrMore]
     analysis: AnalysisSpec = Field(default_factory=SpanSpec)
     long_term: LongTermSpec | None = None
+    guide: GuideSpec | None = None
     solver: SolverSpec = Field(default_factory=SolverSpec)
     expect: ExpectSpec | None = None
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from fpa.model.build import build_model
 from fpa.model.external import PythonFunction
+from fpa.model.guide import with_guide
 from fpa.model.loads.representation import FilterUse
 from fpa.model.parameters import RandomParameters, build_parameters
 from fpa.model.question import Question, build_question
@@ -82,7 +83,9 @@ def _whole_problem(
 ) -> Problem:
     """`reason` says why a long run has no steady rate."""
     try:
-        model = build_model(spec, scope, parameters, _filter_use(spec))
+        model = with_guide(
+            build_model(spec, scope, parameters, _filter_use(spec)), spec, scope.files
+        )
     except InputError as error:
         if reason and "steps" in error.cause and "limit" in error.cause:
             error.remedy += f" The whole run must be simulated, because {reason}."
@@ -126,6 +129,7 @@ def trial_problem(document: Document, storm: Storm, steps: int) -> Problem:
     time = spec.time.model_copy(update={"duration": number(steps * storm.grid.dt)})
     spec = spec.model_copy(update={"time": time})
     model = build_model(spec, *build_parameters(spec, document.files), _filter_use(spec))
+    model = with_guide(model, spec, document.files)
     checked = np.arange(steps + 1)[-min(len(storm.checked), steps // 2) :]
     return Problem.of(model, Question(spec.analysis.type, checked), spec.time.substeps)
 

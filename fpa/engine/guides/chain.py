@@ -1,0 +1,146 @@
+"""The forms that fpa tries unasked: a chain of masses, or oscillators side by side."""
+
+from dataclasses import dataclass, replace
+from functools import cache, cached_property
+from typing import Any
+
+import numpy as np
+
+from fpa.engine.guides.coefficients import GAIN, KINDS, LEVER, TIE, Kind
+from fpa.engine.guides.form import Directions, Paths
+from fpa.model.arrays import Floats
+
+# Rules of thumb.
+LONGEST_SUBSTEPS = (0.2, 1.0)  # radians of the first and the last mode; leapfrog is stable up to 2
+MOST_SUBSTEPS = 12
+EFFECT = 0.2  # of a coefficient's spread, for one standard deviation of a random parameter
+REACH = 3  # floors to either side of a spring
+ROWS = {name: row for row, name in enumerate(KINDS)}
+
+
+@dataclass(frozen=True)
+class Chain:
+    """`table` is (kinds + levers + ties + inputs, masses), with the positive kinds as logs."""
+
+    table: Floats
+    is_linked: bool
+    dt: float  # in radians of the first mode
+    load_scales: Floats
+    ramps: Floats
+
+    @classmethod
+    def of(cls, masses: int, is_linked: bool, dt: float, loads: Floats) -> "Chain":
+        """A load that is far from its own value a step before is noise, held over each step."""
+        power = np.maximum(np.mean(loads**2, axis=(0, 2)), 1e-300)
+        ramps = np.mean(loads[..., 1:] * loads[..., :-1], axis=(0, 2)) > 0.3 * power
+        column = [np.log(k.start) if k.is_positive else k.start for k in KINDS.values()]
+        levers = np.eye(masses) - is_linked * np.eye(masses, k=1)
+        table = np.vstack(
+            [
+                np.tile(np.array(column)[:, None], masses),
+                levers,
+                0 * levers,
+                np.ones((len(power), masses)),
+            ]
+        )
+        return cls(table, is_linked, dt, np.where(power > 1e-300, power**-0.5, 0.0), 1.0 * ramps)
+
+    @property
+    def masses(self) -> int:
+        return int(self.table.shape[1])
+
+    @property
+    def description(self) -> str:
+        if self.masses == 1:
+            return "one oscillator"
+        return (
+            f"a chain of {self.masses} masses" if self.is_linked else f"{self.masses} oscillators"
+        )
+
+    @property
+    def start(self) -> Floats:
+        return self.table.ravel()
+
+    def named(self, values: Floats) -> dict[str, float]:
+        return {}
+
+    def at(self, values: Floats) -> "Chain":
+        return replace(self, table=values.reshape(self.table.shape))
+
+    def value(self, name: str) -> Floats:
+        row: Floats = self.table[ROWS[name]]
+        return np.exp(row) if KINDS[name].is_positive else row
+
+    def having(self, values: dict[str, Floats | float]) -> "Chain":
+        table = self.table.copy()
+        for name, value in values.items():
+            table[ROWS[name]] = np.log(value) if KINDS[name].is_positive else value
+        return replace(self, table=table)
+
+    def magnified(self, factor: float) -> "Chain":
+        """The same chain in a unit of length that makes its deformations so much larger."""
+        values = {name: self.value(name) * factor**kind.length for name, kind in KINDS.items()}
+        return replace(self.having({**values}), load_scales=factor * self.load_scales)
+
+    def with_gains(self, gains: Floats) -> "Chain":
+        """From (inputs, masses) accelerations for a unit of each load."""
+        largest = np.abs(gains).max(axis=1)
+        unit = gains / np.where(largest > 0, largest, 1.0)[:, None]
+        return replace(self, table=np.vstack([self.table[: -len(unit)], unit]), load_scales=largest)
+
+    @cached_property
+    def frequencies(self) -> Floats:
+        drift = self.table[len(KINDS) :][: self.masses].T
+        root = np.sqrt(self.value("stiffness"))[:, None] * drift / np.sqrt(self.value("mass"))
+        return np.sort(np.linalg.svd(root, compute_uv=False))
+
+    @cached_property
+    def substeps(self) -> int:
+        needed = (self.frequencies[[0, -1]] * self.dt / LONGEST_SUBSTEPS).max()
+        return int(np.clip(np.ceil(needed), 1, MOST_SUBSTEPS))
+
+    @property
+    def directions(self) -> Directions:
+        return _directions(self.masses, len(self.ramps))
+
+    def run(self, values: Floats, paths: Paths, readout: Floats | None) -> Floats:
+        from fpa.engine.guides.kernel import simulate
+
+        sets, count = values.shape[:2]
+        readout = np.eye(3 * self.masses + len(self.ramps)) if readout is None else readout
+        tables: Any = np.array(values.reshape(sets * count, -1).T, np.float32, order="C")
+        tables = tables.reshape(*self.table.shape, -1)
+        positive = np.array([kind.is_positive for kind in _kinds(self.masses, len(self.ramps))])
+        tables[positive] = np.exp(np.clip(tables[positive], -15, 15))
+        roots = np.sqrt(tables[ROWS["stiffness"]])
+        tables[len(KINDS) + self.masses :][: self.masses] *= roots * roots[:, None]
+        loads = paths.loads.T * self.load_scales[:, None].astype(paths.loads.dtype)
+        loads = np.tile(loads.astype(np.float32), sets) if sets > 1 else loads
+        out = simulate(tables, loads, self.ramps, self.dt, self.substeps, readout)
+        return out.reshape(*out.shape[:2], sets, count).transpose(2, 3, 1, 0)
+
+
+def _kinds(masses: int, inputs: int) -> list[Kind]:
+    return [*KINDS.values(), *[LEVER] * masses, *[TIE] * masses, *[GAIN] * inputs]
+
+
+@cache
+def _directions(masses: int, inputs: int) -> Directions:
+    """Each kind moves in all springs together, and by half as much in each on its own."""
+    found, kinds = [], _kinds(masses, inputs)
+    for row, kind in enumerate(kinds):
+        own, place = np.eye(masses), (row - len(KINDS)) % masses
+        distance = np.arange(masses) - place
+        if kind is LEVER:
+            own = own[np.abs(distance) <= REACH]
+        if kind is TIE:
+            own = own[(distance > 0) & (distance <= REACH)]
+        patterns = [] if kind in (LEVER, TIE) else [(np.ones(masses), kind.common)]
+        patterns += [(0.5 * each, kind.own) for each in own if masses > 1]
+        for pattern, stage in patterns:
+            vector = np.zeros((len(kinds), masses))
+            vector[row] = kind.spread * pattern
+            if kind is TIE:
+                vector[row - place + pattern.argmax(), place] = vector[row].max()
+            found.append((vector.ravel(), stage, EFFECT * kind.follows_parameters))
+    return Directions(*map(np.array, zip(*found, strict=True)))
