@@ -12,6 +12,7 @@ from fpa.report import (
     estimate_plots,
     failure_modes,
     failure_plots,
+    guide_plot,
     tables,
     wording,
 )
@@ -43,6 +44,7 @@ def pictures(results: Sequence[Labelled], file_format: str) -> list[Picture]:
         "Along time": _along_time(answers),
         "Estimates compared": _compared(results),
         "Convergence": _convergence(answers),
+        "The guide": _guides(results),
         "How it fails": _realisations(results),
         "Shares of the criteria": _shares(results),
         "Ground motion": _spectra(results),
@@ -168,6 +170,13 @@ def _convergence(answers: list[Named]) -> Drawn:
     if traces:
         caption = "The estimate, with its 95% band, and its c.o.v. as the samples came in."
         yield "convergence", caption, estimate_plots.convergence(traces)
+
+
+def _guides(results: Sequence[Labelled]) -> Drawn:
+    for label, result in results:
+        named = _named(label, result, alone=len(results) == 1)
+        for name, answer in [entry for entry in named if guide_plot.has_peaks(entry[1])][-1:]:
+            yield "guide", guide_plot.CAPTION, _titled(guide_plot.peaks(answer), name)
 
 
 def _realisations(results: Sequence[Labelled]) -> Drawn:

@@ -10,6 +10,7 @@ from dataclasses import replace
 
 from fpa.problem import BudgetSpent, Problem
 from fpa.results.types import Answer
+from fpa.solvers import frugal
 from fpa.solvers.contest import Contest
 from fpa.solvers.context import Context
 from fpa.solvers.dispatch import NO_BETTER, as_chosen, no_answer
@@ -23,10 +24,42 @@ from fpa.solvers.search.rough import with_rough_estimate
 
 
 def choose(problem: Problem, context: Context) -> Choice:
+    if frugal.applies(problem, context):
+        choice = frugal.choose(problem, context)
+        if isinstance(choice, Choice):
+            return choice
+        if not frugal.has_room(problem):
+            return frugal.unguided_choice(problem, context, choice)
     return next(Contest(problem, context).choices())
 
 
 def best_answer(problem: Problem, context: Context, excluded: Collection[str] = ()) -> Answer:
+    if frugal.applies(problem, context):
+        try:
+            answer = _frugal_answer(problem, context, excluded)
+        except BudgetSpent as reason:
+            return no_answer(METHOD, problem, reason, context=context)
+        if answer is not None:
+            return answer
+    return _contested(problem, context, excluded)
+
+
+def _frugal_answer(problem: Problem, context: Context, excluded: Collection[str]) -> Answer | None:
+    """None if no guide serves, and the budget still has room for the other methods."""
+    first = frugal.choose(problem, context, "guided" not in excluded)
+    if not isinstance(first, Choice) and frugal.has_room(problem):
+        return None
+    choice = first if isinstance(first, Choice) else frugal.unguided(problem, context, first)
+    if isinstance(choice, Answer):
+        return choice
+    name = choice.sampler.name
+    answer = estimated(choice.sampler, problem, choice.findings, context.within(name))[0]
+    if not (answer.converged or choice.sampler.is_exhaustive) and frugal.has_room(problem):
+        return None
+    return replace(answer, notes=(f"auto chose {name}: {choice.reason}.", *answer.notes))
+
+
+def _contested(problem: Problem, context: Context, excluded: Collection[str]) -> Answer:
     """The first that converges, or else the one with the narrowest interval."""
     contest, answers, notes = Contest(problem, context, excluded), list[Answer](), list[str]()
     try:

@@ -25,6 +25,8 @@ def solve(
 ) -> Answer:
     """`findings` are those of a search on this very problem, if the caller has made one."""
     context = context.within(method.name)
+    if method.within_budget and (answer := method.within_budget(problem, context)):
+        return answer
     findings = _findings_for(method, problem, context, findings)
     try:
         answer = _solved(method, problem, replace(context, findings=findings))

@@ -84,6 +84,8 @@ class Method:
     # One sampler for linear problems that differ in their thresholds alone.
     for_linear_thresholds: Callable[[Sequence[Problem]], Sampler] | None = None
     choose: Callable[[Problem, Context], Choice] | None = None  # picks among other methods
+    # Solves a costly problem whose budget is too short for `prepare`, or else returns None.
+    within_budget: Callable[[Problem, Context], Answer | None] | None = None
     stand_in: Callable[[Problem], str] | None = None  # the method to name before it has picked
     shaping_filters: Literal["always", "if nonlinear", "never"] = "never"  # for spectra
     counts: bool = False  # whether its cost goes as 1 / probability, so that no window helps it

@@ -28,6 +28,7 @@ BUILT_IN = (
     "equivalent_linearization",
     "feedback_is",
     "adaptive_is",
+    "guided",
 )
 DEFAULT = "auto"
 ENTRY_POINTS = "fpa.solvers"

@@ -17,23 +17,20 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from fpa.engine.base import DIVERGED, SAFE, Peaks
-from fpa.model.arrays import Bools, Floats, Ints
+from fpa.engine.base import DIVERGED, SAFE
+from fpa.model.arrays import Floats
 from fpa.problem import Problem
 from fpa.results.types import Answer
+from fpa.solvers import short_subset
 from fpa.solvers.context import Context
 from fpa.solvers.method import LOWEST_BOUND, Method, NoAnswer
 from fpa.solvers.sampling.batch import Batch
-from fpa.solvers.sampling.moves import crank_nicolson, tuned_stride
-from fpa.solvers.sampling.nearness import limit_scales, nearness
+from fpa.solvers.sampling.levels import Level, Population, Rung, ascent, move
 from fpa.solvers.sampling.sampler import BATCH_NUMBERS, PortableSampler, Sampler
 from fpa.solvers.sampling.scoring import scored
 from fpa.solvers.sampling.thresholds import Thresholds, together
 from fpa.spec.fields import Block
 
-IDEAL_ACCEPTANCE = 0.4  # within the usual 0.3 to 0.5
-STALLED_ACCEPTANCE = 0.03  # a rule of thumb
-SMALLEST_PROBABILITY = 1e-40  # forty levels; it only ends a climb that has no top
 RELATIVES = 3  # followed from each level in the audit, which needs only an order of magnitude
 PILOT_NUMBERS = 20_000_000  # 160 MB
 
@@ -41,49 +38,6 @@ PILOT_NUMBERS = 20_000_000  # 160 MB
 class SubsetOptions(Block):
     level_probability: Annotated[float, Field(ge=0.02, le=0.5)] = 0.1
     pilot_samples: Annotated[int, Field(ge=100, le=100_000)] = 1000
-
-
-@dataclass(frozen=True)
-class Level:
-    """Each path beyond `height` seeds a chain of `length` states, itself the first."""
-
-    height: float
-    length: int
-    spread: Floats
-
-
-@dataclass(frozen=True)
-class Population:
-    u: Floats
-    nearness: Floats
-    step: Ints
-    limit: Ints
-    root: Ints
-
-    @classmethod
-    def of(cls, u: Floats, peaks: Peaks, scales: Floats, root: Ints) -> "Population":
-        return cls(u, nearness(peaks.excess, scales), peaks.step, peaks.limit, root)
-
-    @classmethod
-    def joined(cls, parts: list["Population"]) -> "Population":
-        return cls(*map(np.concatenate, zip(*(vars(p).values() for p in parts), strict=True)))
-
-    def beyond(self, height: float) -> "Population":
-        return Population(*(values[self.nearness > height] for values in vars(self).values()))
-
-    def moved_to(self, other: "Population", accepted: Bools) -> "Population":
-        pairs = zip(vars(other).values(), vars(self).values(), strict=True)
-        return Population(*(np.where(accepted, new.T, old.T).T for new, old in pairs))
-
-
-def _move(
-    problem: Problem, rng: np.random.Generator, state: Population, level: Level, scales: Floats
-) -> tuple[Population, float]:
-    """One step of every chain. The proposal keeps the normal law, so only the level can reject."""
-    u = crank_nicolson(state.u, problem.normals(rng, len(state.u)), level.spread)
-    proposed = Population.of(u, problem.peaks(u), scales, state.root)
-    accepted = proposed.nearness > level.height
-    return state.moved_to(proposed, accepted), float(accepted.mean())
 
 
 def _thinned(
@@ -108,6 +62,17 @@ class Subset(PortableSampler):
     is_chained = True
     remedy = "Try `method: auto`."
 
+    @classmethod
+    def up_to(cls, top: Rung) -> "Subset":
+        return cls(
+            top.levels, top.scales, 1 + sum(x.moves * (1 - 1 / x.length) for x in top.levels)
+        )
+
+    def below(self, height: float) -> "Subset":
+        """The ladder for the problem whose threshold lies at this height."""
+        levels = (replace(x, height=x.height - height) for x in self.levels if x.height <= height)
+        return Subset(tuple(levels), self.scales, self.growth)
+
     def climb(self, problem: Problem, rng: np.random.Generator, u: Floats) -> Iterator[Population]:
         """The starting paths, then their descendants beyond each level."""
         population = Population.of(u, problem.peaks(u), self.scales, np.arange(len(u)))
@@ -121,7 +86,7 @@ class Subset(PortableSampler):
     ) -> Population:
         chain = [seeds]
         while len(chain) < level.length and len(seeds.u):
-            chain.append(_move(problem, rng, chain[-1], level, self.scales)[0])
+            chain.append(move(problem, rng, chain[-1], level, self.scales)[0])
         return Population.joined(chain)
 
     def weights_at(self, u: Floats, problem: Problem, rng: np.random.Generator) -> Floats:
@@ -136,7 +101,7 @@ class Subset(PortableSampler):
             chain = []
             for number in range(1, level.length):  # back to the seed, then on from the start
                 state = state.moved_to(start, place == number - 1)
-                state = _move(problem, rng, state, level, self.scales)[0]
+                state = move(problem, rng, state, level, self.scales)[0]
                 ancestor = ancestor.moved_to(state, place == number)
                 chain.append(state)
             cousins.append(Population.joined(chain))
@@ -162,7 +127,9 @@ class Subset(PortableSampler):
         return batch.grouped(failed.root, count)
 
     def first_batch(self, problem: Problem) -> int:
-        return 1024
+        """A black box's budget may pay for no more than a few hundred families."""
+        affordable = problem.meter.limit / self.growth / 16 if problem.is_black_box else math.inf
+        return int(max(16, min(1024, affordable)))
 
     def largest_batch(self, problem: Problem) -> int:
         return max(64, min(4096, BATCH_NUMBERS // 2 // problem.dimension))
@@ -203,8 +170,7 @@ class SubsetAtThresholds(Subset):
         return together([found[index] for index in range(len(found))])
 
     def at_threshold(self, height: float) -> Sampler:
-        below = (replace(x, height=x.height - height) for x in self.levels if x.height <= height)
-        return Subset(tuple(below), self.scales, self.growth)
+        return self.below(height)
 
     def annotated_lower(self, answer: Answer) -> Answer:
         return replace(answer, curves={}, shares={})
@@ -225,59 +191,14 @@ def prepare(problem: Problem, context: Context, scales: Floats | None = None) ->
     size = options.pilot_samples
     if "pilot_samples" not in options.model_fields_set:
         size = int(max(100, min(size, problem.meter.left / 40, PILOT_NUMBERS / problem.dimension)))
-    u = problem.normals(rng, size)
-    peaks = problem.peaks(u)
-    scales = limit_scales(problem, peaks.excess) if scales is None else scales
-    population = Population.of(u, peaks, scales, np.arange(size))
-    levels: list[Level] = []
-    probability, stride = 1.0, 0.6
-    while (population.nearness > 0).mean() < options.level_probability:
-        context.report(f"subset: level {len(levels) + 1}", None)
-        height = min(
-            0.0, float(np.sort(population.nearness)[-int(size * options.level_probability) - 1])
-        )
-        seeds = population.beyond(height)
-        if not len(seeds.u) or probability < SMALLEST_PROBABILITY:
-            raise _stalled(probability, len(levels), size)
-        probability *= len(seeds.u) / len(population.u)
-        level = Level(height, max(2, round(size / len(seeds.u))), _spread(seeds.u))
-        population, level, stride, acceptance = _adapted(problem, rng, seeds, level, scales, stride)
-        levels.append(level)
-        if acceptance < STALLED_ACCEPTANCE:
-            raise _stalled(probability, len(levels), size)
-    growth = 1 + sum(1 - 1 / level.length for level in levels)
-    return Subset(tuple(levels), scales, growth)
+    for rung in ascent(problem, rng, size, options.level_probability, scales):
+        context.report(f"subset: level {len(rung.levels) + 1}", None)
+    if rung.is_stalled or rung.failing_share < options.level_probability:
+        raise stalled(rung.probability, len(rung.levels), size)
+    return Subset.up_to(rung)
 
 
-def _spread(seeds: Floats) -> Floats:
-    """Variables that the level confines take shorter steps; the rest is sampling noise."""
-    spread: Floats = seeds.std(axis=0)
-    return (
-        np.where(spread < 0.5, np.maximum(spread, 0.2), 1.0) if len(seeds) >= 50 else spread * 0 + 1
-    )
-
-
-def _adapted(
-    problem: Problem,
-    rng: np.random.Generator,
-    seeds: Population,
-    shape: Level,
-    scales: Floats,
-    stride: float,
-) -> tuple[Population, Level, float, float]:
-    """Grow the pilot's chains, tuning their stride; also the stride and the mean acceptance."""
-    chain, rates = [seeds], []
-    for number in range(1, shape.length):
-        level = replace(shape, spread=np.minimum(stride * shape.spread, 1.0))
-        state, rate = _move(problem, rng, chain[-1], level, scales)
-        stride = min(2.0, tuned_stride(stride, rate, IDEAL_ACCEPTANCE, 1 / math.sqrt(number)))
-        chain.append(state)
-        rates.append(rate)
-    level = replace(shape, spread=np.minimum(stride * shape.spread, 1.0))
-    return Population.joined(chain), level, stride, float(np.mean(rates))
-
-
-def _stalled(probability: float, levels: int, size: int) -> NoAnswer:
+def stalled(probability: float, levels: int, size: int) -> NoAnswer:
     # Allow a factor of two for each level. Higher up, the chains may have lost the way instead.
     bound = min(1.0, max(probability * 2.0**levels, LOWEST_BOUND)) if levels else 3.7 / size
     return NoAnswer(
@@ -288,10 +209,21 @@ def _stalled(probability: float, levels: int, size: int) -> NoAnswer:
     )
 
 
+def _within_budget(problem: Problem, context: Context) -> Answer | None:
+    """Options that the user has set, and a fixed number of samples, ask for the usual scheme."""
+    is_free = not context.options_of(SubsetOptions).model_fields_set and not context.goal.samples
+    return (
+        short_subset.short_run(problem, context)
+        if is_free and short_subset.applies(problem)
+        else None
+    )
+
+
 METHOD = Method(
     name=Subset.name,
     summary="Markov chains climb a ladder of levels; needs nothing of the model",
     prepare=prepare,
+    within_budget=_within_budget,
     shares_paths=True,
     options=SubsetOptions,
 )

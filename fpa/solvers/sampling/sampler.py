@@ -62,6 +62,10 @@ class Sampler(ABC):
         """A sample of the failure probability for each row of the parameters' standard normals."""
         return None
 
+    def explored(self, problem: Problem) -> Problem:
+        """What a search for the audit runs on: the problem itself, or a cheap guide to it."""
+        return problem
+
     def seen_probability(self) -> float:
         """What the set-up has seen of the probability."""
         return 0.0

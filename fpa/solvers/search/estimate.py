@@ -70,7 +70,8 @@ class Audit:
             answer = audited(
                 answer, problem, findings, self.coverage, self.goal, self.sampler.remedy
             )
-        known = findings.paths if findings else FailingPaths.none(problem.dimension)
+        is_real = self.sampler.explored(problem) is problem  # a guide's failures are not shown
+        known = findings.paths if findings and is_real else FailingPaths.none(problem.dimension)
         return with_failure_modes(answer, problem, tally, known) if answer.shares else answer
 
 

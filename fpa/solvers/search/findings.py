@@ -92,14 +92,16 @@ class Findings:
         )
 
 
-def search(problem: Problem, context: Context, most: float = math.inf) -> Findings:
+def search(
+    problem: Problem, context: Context, most: float = math.inf, particles: int = PARTICLES
+) -> Findings:
     """It never raises for want of budget: what it could not settle is left unknown."""
     context.report("searching for failures", None)
     share = problem.rationed(min(most, BUDGET_SHARE * problem.meter.left))
     if problem.linear is not None:
         return _of_linear(share, context.rng("search"))
     with problem.exploring(), np.errstate(all="ignore"):
-        return _Search(share, context.rng("search")).findings()
+        return _Search(share, context.rng("search"), particles).findings()
 
 
 def _of_linear(problem: Problem, rng: np.random.Generator) -> Findings:
@@ -135,8 +137,9 @@ class _Search:
     So no limit state can hide behind a commoner one.
     """
 
-    def __init__(self, problem: Problem, rng: np.random.Generator) -> None:
-        self._problem, self._rng, self._size = problem, rng, _size(problem, COST_PER_PARTICLE)
+    def __init__(self, problem: Problem, rng: np.random.Generator, particles: int) -> None:
+        self._problem, self._rng = problem, rng
+        self._size = min(particles, _size(problem, COST_PER_PARTICLE))
         self._found = Findings(
             paths=FailingPaths.none(problem.dimension),
             estimate=0.0,

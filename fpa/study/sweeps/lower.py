@@ -53,6 +53,6 @@ def _audited(
 ) -> Answer:
     whole = top.problem.meter.parent or top.problem.meter
     problem = barriers.watched([value])[0].metered(whole).integrated_like(top.problem)
-    findings = search(problem, context)
+    findings = search(top.sampler.explored(problem), context)
     audit = Audit(top.sampler.at_threshold(height), problem, findings, context)
     return audited(answer, problem, findings, audit.coverage, context.goal, top.sampler.remedy)

@@ -1,13 +1,17 @@
 import os
+import shutil
 from importlib.util import find_spec
 from itertools import pairwise
 
 import numpy as np
 import pytest
+import yaml
 from scipy.special import ndtr
 from structures import DT, NOISE, assert_close, one_path, planned, problem, refusal
-from support import assert_agrees, fpa, problem_of, solved
+from support import CONFIGS, assert_agrees, fpa, problem_of, solved
 
+from fpa.engine.external.callers import LocalCaller
+from fpa.engine.external.supervision import Supervision, supervised
 from fpa.results.store import write
 from fpa.solvers import registry
 from fpa.solvers.context import SerialPool
@@ -165,3 +169,23 @@ def test_the_opensees_building_yields_as_an_explicit_integration_does():
     expected = np.array(drifts).transpose(1, 2, 0)
     assert (np.abs(expected[0]).max(axis=1) > 2 * strength / k).all()
     assert_close([found.responses[f"drift_{i}"] for i in (1, 2)], expected, 0.02)
+
+
+def test_a_program_that_reads_and_writes_files_gives_the_oscillators_response():
+    program, function = problem_of("python-program"), problem_of("python-model")
+    u = np.random.default_rng(0).standard_normal((6, program.dimension))
+    with supervised(Supervision(LocalCaller(3))):
+        found = program.histories(u).responses["x"]
+    assert_close(found, function.histories(u).responses["x"])
+
+
+def test_a_program_that_fails_is_reported_and_its_last_output_is_not_read(tmp_path):
+    shutil.copytree(CONFIGS / "data", tmp_path / "data")
+    program = tmp_path / "data" / "program.py"
+    crash = "if forces[0] > 0:\n    sys.exit('singular matrix')\npole ="
+    program.write_text(program.read_text().replace("pole =", crash))
+    built = planned(yaml.safe_load((CONFIGS / "python-program.yaml").read_text()), tmp_path).problem
+    with supervised(Supervision()) as supervision:
+        peaks = built.peaks(np.outer([-0.1, 0.1], np.ones(built.dimension)))
+    assert peaks.diverged.tolist() == [False, True]
+    assert "singular matrix" in supervision.early.first[0].cause

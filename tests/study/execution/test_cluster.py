@@ -6,8 +6,11 @@ import subprocess
 import sys
 import tempfile
 from contextlib import ExitStack, contextmanager
+from pathlib import Path
 
 import pytest
+import yaml
+from boxes import box
 from distributed import Client
 from running import (
     DUFFING,
@@ -95,6 +98,15 @@ def test_a_python_model_travels_to_the_workers_and_its_faults_come_back(cluster)
     config = faulty_python_problem()
     assert run_json(config, "-o", "run.h5", "--scheduler", cluster.address, status=3)["warnings"]
     assert_same_as_locally(config, status=3)
+
+
+def test_a_guided_run_gives_the_local_numbers(cluster):
+    cluster.scale(2)
+    Path("box.yaml").write_text(yaml.safe_dump(box(4.5)))
+    assert (
+        run_json("box.yaml", "-o", "run.h5", "--scheduler", cluster.address)["method"] == "guided"
+    )
+    assert_same_as_locally("box.yaml")
 
 
 def test_a_worker_with_another_version_is_refused(cluster, monkeypatch):

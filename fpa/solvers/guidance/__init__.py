@@ -1,0 +1,1 @@
+"""The parts of the guided method: training a guide, checking it, and sharing out the calls."""
