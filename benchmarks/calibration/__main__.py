@@ -7,6 +7,7 @@ from statistics import median
 
 import fpa
 from benchmarks.calibration import cases
+from benchmarks.calibration.costly import costly, costly_subset, costly_tight
 from benchmarks.calibration.storms import duration, storms
 from benchmarks.calibration.trials import FIRST_SEED, Case, Trial, Verdict, trial
 from benchmarks.calibration.trust import generated, known
@@ -106,7 +107,19 @@ def references(pool: Executor, seeds: int):
         yield [name, f"{answer.estimate:.4g}", f"{answer.cov:.3f}"]
 
 
-TABLES = (auto, known, generated, named, rarity, koo, storms, duration)
+TABLES = (
+    auto,
+    known,
+    generated,
+    named,
+    rarity,
+    koo,
+    storms,
+    duration,
+    costly,
+    costly_tight,
+    costly_subset,
+)
 
 
 def main() -> None:
