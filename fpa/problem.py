@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from fpa.engine.base import Differentiable, Engine, Peaks
-from fpa.engine.choice import choose_engine, compiled_engine
+from fpa.engine.choice import choose_engine, compiled_engine, instability
 from fpa.engine.external.supervision import current, supervised
 from fpa.engine.guidance import Apprentice, Guide
 from fpa.engine.linear.engine import LinearEngine
@@ -22,10 +22,6 @@ from fpa.model.question import Question
 
 # Calls of a Python model. With so many, the search and the samplers can run on the model itself.
 AMPLE_BUDGET = 100_000
-UNSETTLED = (
-    "The integration error could not be shown to be small: the equations are very stiff, "
-    "discontinuous or chaotic. Lower dt, or set `time.substeps` and compare runs."
-)
 
 
 class BudgetSpent(Exception):
@@ -90,10 +86,11 @@ class Problem:
 
     def compiled(self) -> "Problem":
         """The same problem on the compiled engine, which alone can steer."""
-        engine, settled = compiled_engine(
+        model, engine, objection = compiled_engine(
             self.model, self.steps, self.substeps, self.meter.charge, self.meter.left
         )
-        return replace(self, engine=engine, objections=self.objections if settled else (UNSETTLED,))
+        objections = (objection,) if objection else self.objections
+        return replace(self, model=model, engine=engine, objections=objections)
 
     def warning(self, text: str) -> "Problem":
         return replace(self, warnings=(*self.warnings, text))
@@ -110,8 +107,10 @@ class Problem:
 
     def integrated_like(self, other: "Problem") -> "Problem":
         """With another problem's substeps, so that the two differ in their settings alone."""
-        is_compiled = isinstance(other.engine, Streaming)
-        return self.with_substeps(other.substeps_in_use) if is_compiled else self
+        if not isinstance(other.engine, Streaming):
+            return self
+        alike = replace(self, model=replace(self.model, is_stiff=other.model.is_stiff))
+        return alike.with_substeps(other.substeps_in_use)
 
     def with_substeps(self, substeps: int) -> "Problem":
         return replace(self, substeps=substeps).compiled()
@@ -203,6 +202,10 @@ class Problem:
         assert isinstance(self.engine, Differentiable)
         self.meter.charge(2 * len(u))
         return self.engine.gradient(u, limit, step)
+
+    def instability(self, u: Floats) -> tuple[bool, str | None]:
+        """Whether these paths' outputs chatter, and an objection if no substeps would cure it."""
+        return instability(self.engine, u, self.steps, self.meter.charge)
 
     def deviation(self, u: Floats) -> Floats:
         """For a linear problem: the excess less its mean."""

@@ -1,10 +1,11 @@
 """Which engine runs a model. Each is imported late but the linear one, which is quick to load."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 from fpa.engine.base import Engine
 from fpa.engine.linear.engine import linear_engine
-from fpa.model.arrays import Ints
+from fpa.model.arrays import Floats, Ints
 from fpa.model.external import ImpulseResponses, PythonFunction
 from fpa.model.model import Model
 
@@ -29,16 +30,31 @@ def choose_engine(model: Model, substeps: int | None) -> Engine:
 
 def compiled_engine(
     model: Model, steps: Ints, substeps: int | None, charge: Callable[[int], None], budget: float
-) -> tuple[Engine, bool]:
-    """The engine with its substeps, and whether they are known or stated to be enough."""
+) -> tuple[Model, Engine, str | None]:
+    """The model, marked if it is stiff; its engine; and any objection to the integration."""
     if model.external is not None:
         raise TypeError("a model without equations cannot be compiled")
     from fpa.engine.compiled.engine import CompiledEngine
-    from fpa.engine.compiled.substeps import PATHS, choose_substeps
+    from fpa.engine.compiled.method import tuned_engine
+    from fpa.engine.compiled.substeps import PATHS
 
-    engine = CompiledEngine.of(model, substeps or 1)
     if substeps is not None:
-        return engine, True
+        return model, CompiledEngine.of(model, substeps), None
     paths = int(max(4, min(PATHS, budget / BUDGET_PER_TEST_PATH)))
-    chosen, settled = choose_substeps(engine, steps, charge, paths)
-    return engine.with_substeps(chosen), settled
+    engine, objection = tuned_engine(model, steps, charge, paths)
+    if engine.model.is_stiff != model.is_stiff:
+        model = replace(model, is_stiff=engine.model.is_stiff)
+    return model, engine, objection
+
+
+def instability(
+    engine: Engine, u: Floats, steps: Ints, charge: Callable[[int], None]
+) -> tuple[bool, str | None]:
+    """Whether the outputs of these paths chatter, and an objection if no substeps would cure it."""
+    from fpa.engine.compiled.engine import CompiledEngine
+    from fpa.engine.compiled.stability import lasting_fault, unrest
+
+    assert isinstance(engine, CompiledEngine)
+    charge(2 * len(u))
+    found = unrest(engine, u, steps)
+    return found.in_outputs, lasting_fault(engine, u, steps, found, charge)

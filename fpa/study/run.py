@@ -111,7 +111,12 @@ def refined(plan: Plan, problem: Problem, context: Context) -> tuple[Problem, Fi
         stage = context.within(f"substeps {problem.substeps_in_use}")
         if findings is None:
             findings, is_fresh = search(problem, stage, most), True
-        error, are_real = integration_error(problem, findings.paths, stage.rng("integration"))
+        error, are_real, fault = integration_error(
+            problem, findings.paths, stage.rng("integration")
+        )
+        if fault:
+            objections = tuple(dict.fromkeys((*problem.objections, fault)))
+            return replace(problem, objections=objections), replace(findings, integration_error=1.0)
         has_room = may_refine and 2 * FINER * problem.substeps_in_use <= MAX_SUBSTEPS
         if error > max(TOLERATED * goal.target_cov, RESOLVED) and has_room:
             problem, is_fresh = problem.with_substeps(2 * problem.substeps_in_use), False
@@ -126,6 +131,10 @@ def refined(plan: Plan, problem: Problem, context: Context) -> tuple[Problem, Fi
 
 
 def _too_coarse(error: float) -> str:
+    cause = f"The integration's error moves the answer by about {error:.0%}"
     if math.isinf(error):
-        return "Some failures come from an unstable integration. Raise `time.substeps`."
-    return f"The integration's error moves the answer by about {error:.0%}. Raise `time.substeps`."
+        cause = "Some failures come from an unstable integration"
+    return (
+        f"{cause}. Raise `time.substeps`, or leave it out. For a very steep force, use a built-in "
+        "law such as `friction` or `stop`."
+    )

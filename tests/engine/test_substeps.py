@@ -49,8 +49,9 @@ def test_nonlinear_damping_under_impulses():
     assert not answer.warnings
 
 
-def test_very_stiff_equations_give_the_answer_of_their_limit():
-    stiff = problem_of(oscillator(**LAGGED, k=1e4, threshold=1, duration=3))
+@pytest.mark.parametrize("k", [1e4, 1e5, 1e9])
+def test_very_stiff_equations_give_the_answer_of_their_limit(k):
+    stiff = problem_of(oscillator(**LAGGED, k=k, threshold=1, duration=3))
     limit = problem_of(oscillator(DUFFING, side="both", threshold=1, duration=3))
     u = np.random.default_rng(1).standard_normal((8, 30))
     np.testing.assert_allclose(stiff.excess(u), limit.excess(u), atol=1e-3)
@@ -59,8 +60,6 @@ def test_very_stiff_equations_give_the_answer_of_their_limit():
 @pytest.mark.parametrize(
     ("source", "settings"),
     [
-        (oscillator(**LAGGED, k=1e5), ()),
-        (oscillator(**LAGGED, k=1e9), ()),
         (oscillator(**LAGGED, k=1e4), ("time.substeps=1",)),
         (oscillator(**CONTACT, k=1e10), ()),
     ],

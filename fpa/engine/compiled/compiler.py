@@ -56,6 +56,7 @@ def _optimise(module: Any, entry: str, machine: Any) -> None:
 def _program(source: str) -> tuple[Any, tuple[Any, ...]]:
     namespace: dict[str, Any] = {"__name__": __name__, "math": math, "select": select}
     namespace |= {name: getattr(functions, name) for name in VECTORISED}
+    namespace |= {"nan": math.nan, "inf": math.inf}  # as numbers print
     exec(source, namespace)
     floats = types.CPointer(types.float64)
     return kernel(namespace["program"]), (types.int64, floats, floats, types.int64)

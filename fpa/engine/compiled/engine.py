@@ -37,7 +37,8 @@ class CompiledEngine:
 
     @property
     def summary(self) -> str:
-        return f"compiled, Runge-Kutta with {self.substeps} substep{'s' * (self.substeps > 1)}"
+        method = "implicit " * self.model.is_stiff + "Runge-Kutta"
+        return f"compiled, {method} with {self.substeps} substep{'s' * (self.substeps > 1)}"
 
     @property
     def feature_names(self) -> tuple[str, ...]:

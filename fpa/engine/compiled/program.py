@@ -9,6 +9,7 @@ from fpa.engine.compiled.codegen import program_source, row, scalar
 from fpa.engine.compiled.explicit import explicit
 from fpa.engine.compiled.features import are_even, extra_features
 from fpa.engine.compiled.forcing import forcing_features
+from fpa.engine.compiled.implicit import implicit
 from fpa.model.equations import PHASE
 from fpa.model.model import Model
 from fpa.model.symbolic import pullback
@@ -47,7 +48,9 @@ class Program:
         self.fixed_coefficients, self.random_coefficients = binder.fixed, binder.random
         self.has_jumps = not all(jump.is_number(0) for jump in self._jumps)
         self._state_rows = range(self.state_row, self.state_row + n)
-        self.scheme = explicit(rates, self._state_rows, nonsmooth, rows)
+        self.scheme = (implicit if model.is_stiff else explicit)(
+            rates, self._state_rows, nonsmooth, rows
+        )
         own = self.scheme.own_rows if self.scheme.is_taped else ()
         self.taped_rows = [*self._state_rows, *own]
         self.rows = rows.used

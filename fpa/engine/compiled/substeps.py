@@ -19,6 +19,9 @@ SEARCHES = 5
 LARGEST_SCALE = 16.0
 ORDINARY_SCALE = 1.8  # beyond it, scaled noise may be far harsher than that of real failures
 TYPICAL_PEAK = 2.2  # standard deviations that an unscaled path reaches
+# Impacts and collapse amplify any error, and more so under scaled noise than on real failing paths,
+# which are tested later. From this many times the stable count, only a clear bias calls for more.
+SCATTERS_FROM = 3
 SEED = 0  # the choice belongs to the problem, so it does not follow the run's seed
 
 Charge = Callable[[int], None]
@@ -26,8 +29,11 @@ Charge = Callable[[int], None]
 
 def choose_substeps(
     engine: CompiledEngine, steps: Ints, charge: Charge, paths: int = PATHS
-) -> tuple[int, bool]:
-    """The fewest substeps that move the probability by under 1%, and whether any do."""
+) -> tuple[int, Floats | None]:
+    """The fewest substeps that move the probability by under 1%, and the paths that show it.
+
+    There are no paths if no number of substeps is enough.
+    """
 
     def peaks(u: Floats, substeps: int) -> Floats:
         charge(len(u))
@@ -40,7 +46,7 @@ def choose_substeps(
     noise = np.random.default_rng(SEED).standard_normal((paths, engine.model.dimension))
     stable = _stable_start(excess, noise[: max(2, paths // 4)], steps)
     if stable is None:
-        return 1, False
+        return 1, None
     resting = peaks(np.zeros((1, noise.shape[1])), 2 * stable)[0]
     for start in STARTS[STARTS.index(stable) :]:
         near, beyond, scale = _near_failure(
@@ -56,9 +62,10 @@ def choose_substeps(
     for substeps in LADDER[LADDER.index(start) :]:
         for count in {substeps, 2 * substeps} - set(known):
             known[count] = peaks(near, count)
-        if _effect(known[substeps], known[2 * substeps], resting, scale) <= TOLERANCE:
-            return substeps, True
-    return LADDER[-1], False
+        may_scatter = bool(engine.model.nonsmooth) and substeps >= SCATTERS_FROM * start
+        if _effect(known[substeps], known[2 * substeps], resting, scale, may_scatter) <= TOLERANCE:
+            return substeps, near
+    return LADDER[-1], None
 
 
 def _stable_start(excess: Callable[[Floats, int], Floats], u: Floats, steps: Ints) -> int | None:
@@ -93,7 +100,9 @@ def _near_failure(
     return scaled(safe), beyond, float(np.quantile(safe, 0.25))
 
 
-def _effect(coarse: Floats, fine: Floats, resting: Floats, scale: float) -> float:
+def _effect(
+    coarse: Floats, fine: Floats, resting: Floats, scale: float, may_scatter: bool
+) -> float:
     """The relative change in probability, from the change in the peaks.
 
     A peak that is off by a fraction d of its way to the barrier moves a probability of index
@@ -111,10 +120,10 @@ def _effect(coarse: Floats, fine: Floats, resting: Floats, scale: float) -> floa
         reach = np.median(np.abs(fine - resting)[usable])
         margin = np.median(np.abs(fine)[usable])
         change = np.sort((coarse - fine)[usable]) / np.fmax(reach, 1e-3 * margin + 1e-300)
-    if np.mean(np.abs(change) > 2 * CLEARLY_SAFE) > 1 / 16:
+    if np.mean(np.abs(change) > 2 * CLEARLY_SAFE) > 1 / 16 and not may_scatter:
         return math.inf
     trim = len(change) // 8
     kept = change[trim : len(change) - trim]
-    bias = abs(kept.mean()) + kept.std() / math.sqrt(len(kept))
+    bias = abs(kept.mean()) + (-3 if may_scatter else 1) * kept.std() / math.sqrt(len(kept))
     # Halving the step leaves up to a quarter of the error where the equations have kinks.
     return float(4 / 3 * bias * np.clip((TYPICAL_PEAK * scale) ** 2, 4, 60))

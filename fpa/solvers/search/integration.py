@@ -8,6 +8,7 @@ of d, where the mean overshoot of the barrier is m, raises the probability by ab
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,19 +22,24 @@ FINER = 4  # times the substeps: even a first-order error is then mostly gone
 CHAINS = 192
 VISITS = 3  # of each chain, two moves apart; together they resolve about 0.5%
 WILD = 10.0  # times the way from rest to the barrier; a rule of thumb for an explosion
-EXAMINED = 16  # paths, for explosions
+EXAMINED = 16  # paths, for explosions and chatter
 
 
-def integration_error(
-    problem: Problem, paths: FailingPaths, rng: np.random.Generator
-) -> tuple[float, bool]:
-    """The relative error of the probability; infinite where the integration is unstable.
+class Verdict(NamedTuple):
+    error: float  # relative, of the probability; infinite where the integration is unstable
+    are_real: bool  # whether most of the paths are real failures, and not just the integrator's
+    objection: str | None = None  # if more substeps would not help
 
-    Also whether most of the paths are real failures, and not just the integrator's.
-    """
+
+def integration_error(problem: Problem, paths: FailingPaths, rng: np.random.Generator) -> Verdict:
     chains = int(min(CHAINS, problem.meter.left / 200))
     if not len(paths) or chains < 4 or all(rate.is_number() for rate in problem.model.rates):
-        return 0.0, True
+        return Verdict(0.0, True)
+    u = paths.resampled(chains, rng).u
+    examined = u[:: 1 + chains // EXAMINED]
+    chatters, objection = problem.instability(examined)
+    if chatters or objection:
+        return Verdict(math.inf, False, objection)
     finer = problem.with_substeps(FINER * problem.substeps_in_use)
 
     def either(u: Floats) -> Peaks:
@@ -41,12 +47,12 @@ def integration_error(
         fails = np.column_stack([coarse.failed, fine.failed])
         return Peaks(np.where(fails, 1.0, -1.0), coarse.step, coarse.limit)
 
-    u = paths.resampled(chains, rng).u
     particles = Particles.of(u, either(u), 1.0)
     are_real = bool((particles.excess[:, 1] > 0).sum() > chains / 2)
     if not len(particles) or _explodes(problem, finer, particles.u[:: 1 + chains // EXAMINED]):
-        return math.inf, are_real
-    return max(_by_peaks(problem, finer, u), _by_visits(problem, either, particles, rng)), are_real
+        return Verdict(math.inf, are_real)
+    error = max(_by_peaks(problem, finer, u), _by_visits(problem, either, particles, rng))
+    return Verdict(error, are_real)
 
 
 def _by_peaks(problem: Problem, finer: Problem, u: Floats) -> float:
