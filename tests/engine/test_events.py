@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
 from structures import DT, assert_close, one_path, planned, problem, refusal, structures
+from support import assert_agrees, solved
 
 STOP = {"stop": {"at": 0.05, "restitution": 0.7}}
 
@@ -163,3 +164,15 @@ def test_mistakes_are_named(system, output, message):
 def test_what_is_never_forgotten_has_no_steady_state(more, output, message):
     time = {"duration": 100, "dt": DT, "start": "stationary"}
     assert message in refusal(problem(equations(BALL, **more), output, time=time))
+
+
+@pytest.mark.parametrize("laws", [STOP, {"gap": {"at": 0.05, "stiffness": 200}}])
+def test_a_contact_has_a_steady_state(laws):
+    system, _ = structures(laws | {"damping": 4})[0]
+    failure = {"output": "displacement", "threshold": -0.3, "side": "lower"}
+    steady = problem(system, failure=failure, time={"duration": 2, "dt": DT, "start": "stationary"})
+    late = steady | {"time": {"duration": 10, "dt": DT}}
+    late["analysis"] = {"type": "exceedance", "at": 10}
+    steady["analysis"] = {"type": "exceedance", "at": 2}
+    counted = solved(late, method="monte_carlo", target_cov=0.05).answer
+    assert_agrees(solved(steady).answer, counted.estimate, counted.cov)

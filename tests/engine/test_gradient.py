@@ -20,6 +20,16 @@ def lognormal(mean):
     return {"distribution": "lognormal", "mean": mean, "cov": 0.2}
 
 
+def built_in(**laws):
+    return {
+        "parameters": {"b": lognormal(2)},
+        "system": {"type": "oscillator", "omega": 4, "zeta": 0.05, "base": "w"} | laws,
+        "excitation": {"type": "white_noise", "intensity": 0.3, "envelope": "1 + t"},
+        "time": {"duration": 2, "dt": 0.1},
+        "failure": {"output": "displacement", "threshold": 1, "side": "both"},
+    }
+
+
 CASES = {
     "every function": oscillator(EVERY_FUNCTION, output="x*v + w^2", side="both", duration=2),
     "random everything": oscillator(
@@ -39,6 +49,11 @@ CASES = {
         **{name: lognormal(2) for name in ("k", "n", "b", "level", "ground")},
     ),
     "impulse": oscillator("w*(1 + v) - k*x", load={"hold": "impulse"}, threshold=0, duration=2),
+    "yielding against a gap": built_in(
+        bilinear={"yield_displacement": "b/20", "alpha": 0.1},
+        gap={"at": 0.05, "stiffness": 40, "exponent": 1.5, "damping": 0.3},
+    ),
+    "sliding against a stop": built_in(friction="b/4", stop={"at": 0.03, "restitution": 0.6}),
     "linear": oscillator(
         "w + p - c*v - k*x",
         load=[{"type": "white_noise", "intensity": 1, "envelope": "1 + t"}, PULSES],
