@@ -100,7 +100,13 @@ def drift_warnings(model: Model) -> tuple[str, ...]:
     """For a state that integrates a load. Damage and cracks, which are not linear, are meant to."""
     uses = Dependencies(model)
     own = set(model.states) - filter_states(model)
-    suspects = [state for state in uses.accumulators() if state in own]
+    # A displacement whose rate also loads a bounded force drifts because that force yields.
+    yielding = names_in(*(uses.change[state] for state in model.nonsmooth.updates))
+    suspects = [
+        state
+        for state in uses.accumulators()
+        if state in own and not set(names_in(uses.change[state])) <= set(yielding)
+    ]
     changes: list[Expr] = [uses.change[state] for state in suspects]
     forms = affine(changes, {*model.states, *(channel.name for channel in model.channels)})
     drifting = [state for state, form in zip(suspects, forms, strict=True) if form is not None]
