@@ -25,6 +25,12 @@ _FIGURE_FORMATS = ("png", "svg", "pdf")
 @click.option(
     "--plot", type=_PATH, metavar="FILE", help="PNG, SVG or PDF. Default: a PNG beside the paths."
 )
+@click.option(
+    "--loop",
+    nargs=2,
+    metavar="X Y",
+    help="Also draw one output against another: a hysteresis loop.",
+)
 @click.option("--force", is_flag=True, help="Replace existing files.")
 @click.option("--set", "overrides", multiple=True, metavar="KEY=VALUE", help="Change a key.")
 def simulate(
@@ -32,6 +38,7 @@ def simulate(
     count: int,
     output: Path | None,
     plot: Path | None,
+    loop: tuple[str, str] | None,
     force: bool,
     overrides: tuple[str, ...],
 ) -> None:
@@ -57,7 +64,7 @@ def simulate(
     for path in (output, plot):
         check_writable(path, replace=force)
     planned = plan(document)
-    paths = sample_paths(planned, count, seed_of(planned))
+    paths = sample_paths(planned, count, seed_of(planned), loop or ())
     click.echo(render(paths))
     for path, content in ((output, as_hdf5(paths)), (plot, picture(paths, figure_format))):
         write_bytes(content, path, replace=force)

@@ -13,6 +13,7 @@ from fpa.results.types import Floats
 _PANELS = 3  # of inputs, and of criteria
 _LINES = 20
 _SAMPLES = 2000
+_LOOP_HEIGHT = 2.0  # in panels
 _ROOM = 3.0  # barrier heights that are shown of a path that runs away
 
 
@@ -30,7 +31,14 @@ def picture(paths: SamplePaths, file_format: str) -> bytes:
     inputs, criteria = list(paths.inputs)[:_PANELS], list(paths.responses)[:_PANELS]
     count = len(inputs) + len(criteria)
     with drawing.house_style():
-        figure, panels = drawing.canvas(count, height=0.5 + 1.7 * count)
+        shares = [1.0] * count + [_LOOP_HEIGHT] * bool(paths.loop)
+        figure, panels = drawing.canvas(len(shares), 0.5 + 1.7 * sum(shares), shares)
+        if paths.loop:
+            place = panels[-1].get_subplotspec()
+            assert place is not None
+            panels.pop().remove()
+            panels[-1].tick_params(labelbottom=True)
+            _loop(figure.add_subplot(place), paths.loop)
         for axes, name in zip(panels, inputs, strict=False):
             _lines(axes, paths.time, paths.inputs[name][:1])
             drawing.literal(axes.set_title("", loc="left"), f"Excitation, first path: {name}", 80)
@@ -39,6 +47,13 @@ def picture(paths: SamplePaths, file_format: str) -> bytes:
             drawing.literal(axes.set_title("", loc="left"), f"Response and barrier: {name}", 80)
         panels[-1].set_xlabel("Time")
         return drawing.save(figure, file_format)
+
+
+def _loop(axes: Axes, outputs: dict[str, Floats]) -> None:
+    (x_name, x), (y_name, y) = outputs.items()
+    _lines(axes, np.clip(drawing.finite(x[0]), -1e150, 1e150), y[:1])
+    drawing.literal(axes.set_title("", loc="left"), f"Loop, first path: {y_name}", 80)
+    drawing.literal(axes.set_xlabel(""), x_name, 80)
 
 
 def _samples(paths: SamplePaths, file_format: str) -> bytes:

@@ -1,6 +1,6 @@
 """Sample paths, and the files that hold them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -25,6 +25,7 @@ class SamplePaths:
     parameters: dict[str, Floats]
     failure_time: Floats  # NaN for a path that stays safe
     warnings: tuple[str, ...] = ()
+    loop: dict[str, Floats] = field(default_factory=dict)  # two outputs, to draw against each other
 
 
 def as_hdf5(paths: SamplePaths) -> bytes:
@@ -42,6 +43,7 @@ def as_hdf5(paths: SamplePaths) -> bytes:
         "inputs": stacked(paths.inputs),
         "responses": stacked(paths.responses),
         "barriers": stacked(paths.barriers),
+        "loop": stacked(paths.loop),
         "parameters": stacked(paths.parameters),
     }
     return hdf5.dump(tree, {"format": FORMAT, "format_version": FORMAT_VERSION})
