@@ -30,7 +30,7 @@ calibrate: install
 
 bench: install
 	$(BIN)/python -m pip install --quiet --editable ".[bench]"
-	$(BIN)/python -m benchmarks.speed
+	$(BIN)/python -m benchmarks.speed --write $(PARTS)
 
 figures: install
 	$(BIN)/python -m benchmarks.figures

@@ -14,6 +14,11 @@ def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
     return "\n".join(f"| {' | '.join(line)} |" for line in lines)
 
 
+def section(page: str, name: str) -> str:
+    text = (DOCS / page).read_text(encoding="utf-8")
+    return text.split(f"<!-- {name} -->")[1].split(f"<!-- end {name} -->")[0]
+
+
 def replace_section(page: str, name: str, text: str) -> None:
     """Rewrite what stands between the page's two markers of this name."""
     path, start, end = DOCS / page, f"<!-- {name} -->", f"<!-- end {name} -->"

@@ -1,11 +1,11 @@
-"""Rewrite the table of docs/performance.md. With parts named, only print those."""
+"""Measure the parts that are named, or all; `--write` puts their rows into docs/performance.md."""
 
-import sys
+import argparse
 
 from threadpoolctl import threadpool_limits
 
-from benchmarks.markdown import machine, replace_section, table
 from benchmarks.speed import commands, kernels, openturns_peer
+from benchmarks.speed.page import rewrite
 from benchmarks.speed.timing import Row
 
 PARTS = (
@@ -20,23 +20,25 @@ PARTS = (
     commands.threshold_sweeps,
     commands.large_models,
 )
-PACKAGES = ("numpy", "scipy", "numba", "openturns", "jax", "diffrax")
 
 
-def main(names: list[str]) -> None:
-    rows, remarks = [], []
-    for part in PARTS:
-        if names and part.__name__ not in names:
-            continue
-        for found in part():
+def main() -> None:
+    parts = {part.__name__: part for part in PARTS}
+    parser = argparse.ArgumentParser("python -m benchmarks.speed", description=__doc__)
+    parser.add_argument("parts", nargs="*", help=", ".join(parts))
+    parser.add_argument("--write", action="store_true")
+    arguments = parser.parse_args()
+    if unknown := set(arguments.parts) - set(parts):
+        parser.error(f"no part is called {min(unknown)}; choose from {', '.join(parts)}")
+    for name in arguments.parts or parts:
+        findings = []
+        for found in parts[name]():
             print(" | ".join(found.cells) if isinstance(found, Row) else found, flush=True)
-            (rows if isinstance(found, Row) else remarks).append(found)
-    if not names:
-        header = ["Work", "fpa", "Compared with", "Ratio", "Target", ""]
-        parts = [table(header, (row.cells for row in rows)), *remarks, machine(*PACKAGES)]
-        replace_section("performance.md", "speed", "\n\n".join(parts))
+            findings.append(found)
+        if arguments.write:
+            rewrite(name, findings, list(parts))
 
 
 if __name__ == "__main__":
     with threadpool_limits(1):
-        main(sys.argv[1:])
+        main()
