@@ -4,7 +4,7 @@ import argparse
 
 from threadpoolctl import threadpool_limits
 
-from benchmarks.speed import commands, kernels, openturns_peer
+from benchmarks.speed import commands, kernels, openturns_peer, planning
 from benchmarks.speed.page import rewrite
 from benchmarks.speed.timing import Row
 
@@ -19,6 +19,7 @@ PARTS = (
     commands.growth,
     commands.threshold_sweeps,
     commands.large_models,
+    planning.dense_system,
 )
 
 

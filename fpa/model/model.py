@@ -1,6 +1,6 @@
 """A whole problem as one set of equations, driven by standard normal variables."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -13,7 +13,7 @@ from fpa.model.nonsmooth import Nonsmooth
 from fpa.model.parameters import RandomParameters
 from fpa.model.sources import Channel, Parametric, Source
 from fpa.model.spectrum_match import SpectrumMatch
-from fpa.model.symbolic import evaluate, pullback
+from fpa.model.symbolic import evaluate, pullback, without_dots
 from fpa.spec.expression import Expr, symbol
 
 
@@ -70,6 +70,24 @@ class Model:
     @property
     def all_white(self) -> bool:
         return all(channel.white for channel in self.channels)
+
+    def written_out(self) -> "Model":
+        """The same equations in operations on one or two values, as a compiler needs them."""
+        outputs = (criterion.output for criterion in self.criteria)
+        formulas = [*self.initial, *self.rates, *self.jumps, *self.inputs.values(), *outputs]
+        formulas += self.nonsmooth.formulas
+        new = dict(zip(formulas, without_dots(formulas), strict=True))
+        if all(old is formula for old, formula in new.items()):
+            return self
+        return replace(
+            self,
+            initial=tuple(new[formula] for formula in self.initial),
+            rates=tuple(new[formula] for formula in self.rates),
+            jumps=tuple(new[formula] for formula in self.jumps),
+            inputs={name: new[formula] for name, formula in self.inputs.items()},
+            criteria=tuple(replace(c, output=new[c.output]) for c in self.criteria),
+            nonsmooth=self.nonsmooth.rewritten(lambda some: [new[formula] for formula in some]),
+        )
 
     def drives(self, u: Floats) -> Floats:
         """(paths, dimension) to (paths, channels, steps); a view where that is possible."""

@@ -102,7 +102,7 @@ def blended(formulas: Sequence[Expr], signs: Sequence[tuple[Surface, Expr]]) -> 
             (no,) = substitute([args[2]], {sign.name: number(-side)}, fold=True)
             new[node] = no + args[0] * (yes - no)
         else:
-            new[node] = node if args == node.args else Expr(node.op, args)
+            new[node] = node.with_args(args)
     return [new[formula] for formula in formulas]
 
 

@@ -1,12 +1,14 @@
 """Evaluate, rewrite and differentiate expression graphs."""
 
+import operator
+from collections import defaultdict
 from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from fpa.model.arrays import Floats
-from fpa.spec.expression import ONE, ZERO, Expr, call, names_in, number, total, walk
+from fpa.spec.expression import ONE, ZERO, Expr, call, dot, names_in, number, total, walk
 
 _NUMPY: dict[str, Callable[..., Any]] = {
     "neg": np.negative,
@@ -35,6 +37,8 @@ _NUMPY: dict[str, Callable[..., Any]] = {
     "tanh": np.tanh,
 }
 
+_NEVER_RAISE = {"neg": operator.neg, "+": operator.add, "-": operator.sub, "*": operator.mul}
+
 Affine = dict[str, Expr]
 CONSTANT = ""  # the key of the constant term in an affine form
 
@@ -47,7 +51,9 @@ def evaluate(roots: Sequence[Expr], values: Mapping[str, Floats | float]) -> lis
     known: dict[Expr, Floats] = {}
     with np.errstate(all="ignore"):
         for node in nodes:
-            if node.args:
+            if node.op == "dot":
+                result = sum(w * known[arg] for w, arg in zip(node.weights, node.args, strict=True))
+            elif node.args:
                 result = _NUMPY[node.op](*(known[arg] for arg in node.args))
             else:
                 result = values[node.name] if node.op == "name" else node.value
@@ -60,7 +66,9 @@ def evaluate(roots: Sequence[Expr], values: Mapping[str, Floats | float]) -> lis
 
 def folded(op: str, *args: Expr) -> Expr:
     """A node, with numbers computed and zeros and ones dropped."""
-    if all(arg.is_number() for arg in args):
+    if args[0].op == "number" and all(arg.op == "number" for arg in args):
+        if op in _NEVER_RAISE:
+            return number(_NEVER_RAISE[op](*(arg.value for arg in args)))
         with np.errstate(all="ignore"):
             return number(_NUMPY[op](*(arg.value for arg in args)))
     match op, args:
@@ -85,13 +93,36 @@ def substitute(
     """Put expressions in place of names. Without `fold` the graph keeps its shape."""
     new: dict[Expr, Expr] = {}
     for node in walk(*roots):
-        args = tuple(new[arg] for arg in node.args)
-        if node.op == "name":
-            new[node] = values.get(node.name, node)
-        elif fold and args:
-            new[node] = folded(node.op, *args)
+        if not node.args:
+            new[node] = values.get(node.name, node) if node.op == "name" else node
+            continue
+        args = tuple([new[arg] for arg in node.args])
+        if not fold:
+            new[node] = node.with_args(args)
+        elif node.op == "dot":
+            new[node] = _folded_dot(node, args)
         else:
-            new[node] = node if args == node.args else Expr(node.op, args)
+            new[node] = folded(node.op, *args)
+    return [new[root] for root in roots]
+
+
+def _folded_dot(node: Expr, args: tuple[Expr, ...]) -> Expr:
+    if all(arg.is_number() for arg in args):
+        return number(sum(w * arg.value for w, arg in zip(node.weights, args, strict=True)))
+    if not any(arg.is_number(0) for arg in args):
+        return node.with_args(args)
+    return substitute([dot(node.weights, args)], {}, fold=True)[0]
+
+
+def without_dots(roots: Sequence[Expr]) -> list[Expr]:
+    """With each dot written out in sums and products."""
+    new: dict[Expr, Expr] = {}
+    for node in walk(*roots):
+        args = tuple([new[arg] for arg in node.args])
+        if node.op == "dot":
+            new[node] = total(arg * w for w, arg in zip(node.weights, args, strict=True))
+        else:
+            new[node] = node.with_args(args)
     return [new[root] for root in roots]
 
 
@@ -109,15 +140,21 @@ def pullback(roots: Sequence[Expr], seeds: Sequence[Expr], names: Collection[str
     received: dict[Expr, list[Expr]] = {node: [] for node in nodes}
     for root, seed in zip(roots, seeds, strict=True):
         received[root].append(seed)
+    from_dots: dict[Expr, tuple[list[float], list[Expr]]] = defaultdict(lambda: ([], []))
     terms: dict[str, list[Expr]] = {name: [] for name in names}
     for node in reversed(nodes):
         weight = total(received[node])
+        if node in from_dots:
+            weight += dot(*from_dots[node])
         if node not in active or weight.is_number(0):
             continue
         if node.op == "name":
             terms[node.name].append(weight)
         for arg, part in zip(node.args, _parts(node, weight), strict=False):
             received[arg].append(part)
+        for arg, factor in zip(node.args, node.weights, strict=False):
+            from_dots[arg][0].append(factor)
+            from_dots[arg][1].append(weight)
     return {name: total(parts) for name, parts in terms.items()}
 
 
@@ -208,6 +245,13 @@ def _combine(node: Expr, args: list[Affine]) -> Affine | None:
     match node.op, args:
         case "neg", (arg,):
             return {name: -term for name, term in arg.items()}
+        case "dot", _:
+            summed: Affine = {}
+            for weight, form in zip(node.weights, args, strict=True):
+                for name, term in form.items():
+                    part = number(weight * term.value) if term.is_number() else term * weight
+                    summed[name] = folded("+", summed[name], part) if name in summed else part
+            return summed
         case "+" | "-", (left, right):
             merged = dict(left)
             for name, term in right.items():

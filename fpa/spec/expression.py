@@ -2,18 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 UNARY_FUNCTIONS = ("abs", "sign", "sqrt", "exp", "log", "sin", "cos", "tan", "tanh")
 FUNCTIONS = (*UNARY_FUNCTIONS, "min", "max", "where")
 COMPARISONS = ("<", "<=", ">", ">=", "==", "!=")
 RESERVED = frozenset(("t", "pi", *FUNCTIONS))
+SHORT_SUM = 4  # terms, which are as cheap to handle as separate products
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@dataclass(frozen=True, eq=False, repr=False, slots=True)
 class Expr:
-    """One node. `op` is number, name, neg, + - * / ^, a comparison or a function.
+    """One node. `op` is number, name, neg, + - * / ^, a comparison, a function or dot.
 
     Nodes compare by identity, so a shared subexpression is visited once.
     """
@@ -23,6 +24,10 @@ class Expr:
     value: float = 0.0
     name: str = ""
     text: str = ""  # what the user wrote, on the root of a parsed expression
+    weights: tuple[float, ...] = ()  # of a dot, which is the sum of these times its arguments
+
+    def with_args(self, args: tuple[Expr, ...]) -> Expr:
+        return self if args == self.args else Expr(self.op, args, weights=self.weights)
 
     def is_number(self, value: float | None = None) -> bool:
         return self.op == "number" and value in (None, self.value)
@@ -106,6 +111,15 @@ def total(terms: Iterable[Expr]) -> Expr:
         pairs = zip(level[::2], [*level[1::2], ZERO], strict=False)
         level = [left + right for left, right in pairs]
     return level[0]
+
+
+def dot(weights: Sequence[float], terms: Sequence[Expr]) -> Expr:
+    """The sum of numbers times terms. A long one is a single node, so a dense matrix is cheap."""
+    pairs = zip(weights, terms, strict=True)
+    kept = [(w, term) for w, term in pairs if w and (term.op != "number" or term.value)]
+    if len(kept) <= SHORT_SUM:
+        return total(term * weight for weight, term in kept)
+    return Expr("dot", tuple(term for _, term in kept), weights=tuple(w for w, _ in kept))
 
 
 def walk(*roots: Expr) -> Iterator[Expr]:

@@ -6,8 +6,16 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from fpa.model.criteria import Criterion, limit_states_of
-from fpa.model.symbolic import CONSTANT, affine, derivative, evaluate, substitute, with_constants
-from fpa.spec.expression import names_in
+from fpa.model.symbolic import (
+    CONSTANT,
+    affine,
+    derivative,
+    evaluate,
+    substitute,
+    with_constants,
+    without_dots,
+)
+from fpa.spec.expression import dot, names_in, total, walk
 from fpa.spec.parser import parse
 
 POINT = {"x": 0.7310585, "y": -0.4142135, "a": 1.2599210}
@@ -23,7 +31,14 @@ def expressions(forms):
     def grown(inner):
         return st.builds(str.format, st.sampled_from(forms), inner, inner)
 
-    return st.recursive(LEAVES, grown, max_leaves=8).map(parse)
+    plain = st.recursive(LEAVES, grown, max_leaves=8).map(parse)
+    return plain | sums(st.recursive(LEAVES, grown, max_leaves=2).map(parse)).map(lambda s: dot(*s))
+
+
+def sums(terms):
+    """Weights and their terms, enough of them to make one node."""
+    pairs = st.tuples(st.sampled_from([0.0, 1.0, -0.5, 3.0, 0.25]), terms)
+    return st.lists(pairs, min_size=5, max_size=9).map(lambda rows: tuple(zip(*rows, strict=True)))
 
 
 def value(expression, **changes):
@@ -62,6 +77,14 @@ def test_an_affine_form_is_the_same_function(expression):
         factors = {CONSTANT: 1, "x": x, "y": y}
         rebuilt = sum(value(term) * factors[name] for name, term in form.items())
         assert rebuilt == pytest.approx(value(expression, x=x, y=y), abs=1e-9)
+
+
+@given(sums(expressions(AFFINE + SMOOTH)))
+def test_a_dot_is_its_sum_of_products(parts):
+    expected = value(total(weight * term for weight, term in zip(*parts, strict=True)))
+    (written,) = without_dots([dot(*parts)])
+    assert [value(dot(*parts)), value(written)] == pytest.approx([expected] * 2, abs=1e-9)
+    assert "dot" not in {node.op for node in walk(written)}
 
 
 @given(expressions(AFFINE))

@@ -32,6 +32,7 @@ class CompiledEngine:
 
     @classmethod
     def of(cls, model: Model, substeps: int) -> "CompiledEngine":
+        model = model.written_out()
         sliding = with_sliding(model)
         return cls(sliding, Program(sliding, model), substeps)
 

@@ -79,6 +79,8 @@ class Recursion:
         """Due to the white channels: each output's variance, and its lag-one covariance."""
         n, outputs = len(self.initial), len(self.output.constant)
         noise = n + np.flatnonzero(self.white)
+        if not (len(self.step.columns) or len(self.output.columns)):
+            return self._moments_by_impulses(noise)
         variance, lagged = np.zeros((2, self.steps + 1, outputs))
         covariance, with_output = np.zeros((n, n)), np.zeros((n, outputs))
         with np.errstate(over="ignore", invalid="ignore"):
@@ -92,6 +94,20 @@ class Recursion:
                 variance[k + 1] = np.einsum("oi,io->o", read, with_output)
                 variance[k + 1] += np.einsum("oc,oc->o", direct, read @ enter + direct)
         return variance.T, lagged.T
+
+    def _moments_by_impulses(self, noise: Ints) -> tuple[Floats, Floats]:
+        """With constant matrices: sums over the impulse responses, at n^2 a step and not n^3."""
+        n, step, output = len(self.initial), self.step.constant, self.output.constant
+        carry, read = np.ascontiguousarray(step[:, :n]), np.ascontiguousarray(output[:, :n])
+        variance, lagged = np.zeros((2, self.steps + 1, len(output)))
+        state, earlier = step[:, noise], np.zeros((len(output), len(noise)))
+        with np.errstate(over="ignore", invalid="ignore"):
+            response = read @ state + output[:, noise]
+            for k in range(1, self.steps + 1):
+                variance[k], lagged[k] = np.vecdot(response, response), np.vecdot(response, earlier)
+                state = carry @ state
+                response, earlier = read @ state, response
+            return variance.cumsum(axis=0, out=variance).T, lagged.cumsum(axis=0, out=lagged).T
 
 
 def recursion_of(model: Model, outputs: Sequence[Expr]) -> tuple[Recursion, list[int]] | None:

@@ -1,6 +1,7 @@
 """A matrix of the problem file as sparse numbers, with its shape and symmetry checked."""
 
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
@@ -28,6 +29,13 @@ class Entries:
     @property
     def shape(self) -> tuple[int, int]:
         return self.values.shape[0], self.values.shape[1]
+
+    @cached_property
+    def formulas_by_row(self) -> dict[int, dict[int, Expr]]:
+        rows: dict[int, dict[int, Expr]] = {}
+        for (i, j), formula in self.formulas.items():
+            rows.setdefault(i, {})[j] = formula
+        return rows
 
     def transposed(self) -> "Entries":
         return Entries(self.values.T.tocsr(), {(j, i): f for (i, j), f in self.formulas.items()})

@@ -9,7 +9,7 @@ from fpa.model.systems.setting import Setting, state
 from fpa.model.systems.terms import refuse_too_many, refuse_unstable
 from fpa.spec.datafiles import MatrixSpec
 from fpa.spec.errors import InputError
-from fpa.spec.expression import ONE, ZERO, Expr, number, symbol, total
+from fpa.spec.expression import ONE, ZERO, Expr, dot, symbol, total
 from fpa.spec.systems import MAX_STATES, StateSpaceSpec
 
 
@@ -60,7 +60,8 @@ def _state_matrix(given: StateSpaceSpec, setting: Setting) -> Entries:
 
 def _row(matrix: Entries, row: int, terms: Sequence[Expr]) -> Expr:
     span = slice(*matrix.values.indptr[row : row + 2])
-    columns, values = matrix.values.indices[span].tolist(), matrix.values.data[span]
-    factors = dict(zip(columns, map(number, values), strict=True))
-    factors |= {j: formula for (i, j), formula in matrix.formulas.items() if i == row}
-    return total(factor * terms[j] for j, factor in factors.items())
+    columns, values = matrix.values.indices[span].tolist(), matrix.values.data[span].tolist()
+    formulas = matrix.formulas_by_row.get(row, {})
+    numbers = {j: value for j, value in zip(columns, values, strict=True) if j not in formulas}
+    fixed = dot(list(numbers.values()), [terms[j] for j in numbers])
+    return fixed + total(formula * terms[j] for j, formula in formulas.items())

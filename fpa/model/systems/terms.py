@@ -7,14 +7,15 @@ import numpy as np
 from fpa.model.arrays import Floats
 from fpa.model.grid import Grid
 from fpa.spec.errors import InputError
-from fpa.spec.expression import Expr, total
+from fpa.spec.expression import Expr, dot
 
-MAX_TERMS = 250_000  # in a system's equations, each of which is an object
+MAX_TERMS = 250_000  # in a system's equations; a nonlinear one has code for each
 TOLERATED_GROWTH = 1e-3  # over the whole run; rounding puts undamped modes on either side of 0
 
 
 def combination(weights: Floats, terms: Sequence[Expr]) -> Expr:
-    return total(terms[i] * float(weights[i]) for i in np.flatnonzero(weights).tolist())
+    used = np.flatnonzero(weights)
+    return dot(weights[used].tolist(), [terms[i] for i in used.tolist()])
 
 
 def refuse_too_many(terms: int, remedy: str, *key: str) -> None:

@@ -26,7 +26,10 @@ class FlatPickler(pickle.Pickler):
     def graph(self) -> tuple[list[tuple[Any, ...]], list[int]]:
         """The nodes, each after its arguments, and the position of each numbered expression."""
         position = {node: i for i, node in enumerate(walk(*_SINGLETONS, *self._roots))}
-        nodes = [(n.op, [position[a] for a in n.args], n.value, n.name, n.text) for n in position]
+        nodes = [
+            (n.op, [position[a] for a in n.args], n.value, n.name, n.text, n.weights)
+            for n in position
+        ]
         return nodes[len(_SINGLETONS) :], [position[root] for root in self._roots]
 
 
