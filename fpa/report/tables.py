@@ -169,6 +169,8 @@ def _has_own_place(answer: Answer, key: str) -> bool:
         return bool(record(answer, key))
     if key == "integration_error":
         return isinstance(answer.details[key], int | float)
+    if key == "deterministic":
+        return wording.is_deterministic(answer)
     return key == "feedback_features" or (key == "beta" and answer.beta is not None)
 
 

@@ -6,6 +6,7 @@ import unicodedata
 from fpa.results.types import Answer, Design, Sweep
 
 MISSING = "-"
+_UNDERFLOW = 1e-280  # a bound below this comes from the range of floats, not from samples
 
 _QUANTITIES = {"probability": "Failure probability", "rate": "Crossing rate", "time": "Time"}
 _CURVES = {
@@ -84,7 +85,16 @@ def is_approximation(answer: Answer) -> bool:
     return answer.estimate is not None and answer.cov is None and answer.ci95 is None
 
 
+def is_deterministic(answer: Answer) -> bool:
+    """Whether the answer is 0 because the problem's only path is safe."""
+    return answer.details.get("deterministic") is True and answer.estimate == 0
+
+
 def estimate(answer: Answer) -> str:
+    if is_deterministic(answer):
+        return "0"
+    if answer.upper_bound is not None and answer.upper_bound < _UNDERFLOW:
+        return f"below {answer.upper_bound:.0e}"
     if answer.upper_bound is not None:
         return f"no failure seen: below {number(answer.upper_bound, 3)}"
     return "no estimate" if answer.estimate is None else significant(answer.estimate)
@@ -92,8 +102,10 @@ def estimate(answer: Answer) -> str:
 
 def uncertainty(answer: Answer) -> str:
     """What qualifies the estimate, to stand in brackets after it."""
+    if is_deterministic(answer):
+        return "nothing random reaches the outputs"
     if answer.upper_bound is not None:
-        return "95% confidence"
+        return "too small to compute" if answer.upper_bound < _UNDERFLOW else "95% confidence"
     if is_approximation(answer):
         return "an approximation, with no error bar"
     if answer.cov == 0 and (answer.ci95 is None or answer.ci95[0] == answer.ci95[1]):

@@ -24,6 +24,13 @@ def is_deterministic(problem: Problem) -> bool:
     return not is_random(problem.model, *(limit.excess for limit in problem.model.limits))
 
 
+def as_safe(answer: Answer) -> Answer:
+    """The answer of a problem whose only path does not fail."""
+    warning = f"{NOT_RANDOM}, and it stays within its barriers. Check the load."
+    safe = replace(answer, estimate=0.0, ci95=(0.0, SMALLEST), warnings=(warning,))
+    return safe.with_details(deterministic=True)
+
+
 class _OnePath(MonteCarlo):
     def draw(self, problem: Problem, rng: np.random.Generator, count: int) -> Batch:
         return scored(problem, np.zeros((count, problem.dimension)), np.ones(count))
@@ -39,8 +46,7 @@ def one_path(problem: Problem, context: Context) -> tuple[Problem, Answer]:
     )
     answer = replace(sampled_answer(_OnePath(), problem, stage)[0], trace=None)
     if not answer.estimate:
-        warning = f"{NOT_RANDOM}, and it stays within its barriers. Check the load."
-        return problem, replace(answer, ci95=(0.0, SMALLEST), warnings=(warning,))
+        return problem, as_safe(answer)
     if answer.details.get("diverged_share", 0) > DIVERGED_TOLERATED:
         return problem, replace(answer, warnings=answer.warnings[-1:])
     time = answer.realisations[0].failure_time

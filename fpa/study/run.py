@@ -8,7 +8,7 @@ from fpa.engine.steering import Streaming
 from fpa.problem import BudgetSpent, Meter, Problem
 from fpa.results.types import Answer, Result
 from fpa.solvers.context import Context, Journal, Pool
-from fpa.solvers.deterministic import is_deterministic, one_path
+from fpa.solvers.deterministic import as_safe, is_deterministic, one_path
 from fpa.solvers.dispatch import no_answer, solve
 from fpa.solvers.search.estimate import ROOM_FOR_INTEGRATION
 from fpa.solvers.search.findings import Findings, search
@@ -75,6 +75,8 @@ def answered(plan: Plan, problem: Problem, context: Context) -> tuple[Problem, A
         else:
             problem, findings = refined(plan, problem, context)
             answer = solve(plan.method, problem, context, findings)
+            if answer.upper_bound and problem.linear and is_deterministic(problem):
+                answer = as_safe(answer)
     except BudgetSpent as reason:
         answer = no_answer(plan.method, problem, reason, context=context)
     return problem, with_start_warning(problem, with_problems_warnings(answer, problem))

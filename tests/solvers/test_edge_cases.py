@@ -7,6 +7,8 @@ import yaml
 from oscillators import DUFFING, LINEAR, oscillator
 from support import fpa, solved
 
+from fpa.report.terminal import render
+
 EITHER_ENGINE = [
     *((LINEAR, method) for method in ("auto", "monte_carlo", "subset", "au_beck")),
     *((DUFFING, method) for method in ("auto", "monte_carlo", "subset")),
@@ -64,3 +66,17 @@ def test_no_failure_seen_is_saved_with_its_upper_bound_and_status_3(in_tmp):
     assert (done.exit_code, printed["converged"], printed["cov"]) == (3, False, None)
     assert printed["ci95"] == pytest.approx([0, 1 - 0.025 ** (1 / 1000)])
     assert "below" in fpa("report", "p.h5").stdout
+
+
+@pytest.mark.parametrize("spring", ["x", "x - x^3"], ids=["linear", "nonlinear"])
+def test_a_safe_problem_with_nothing_random_claims_no_confidence(spring):
+    states = f"system={{type: equations, states: {{x: v, v: sin(t) - v - {spring}}}}}"
+    result = solved("duffing-rare", states)
+    assert result.answer.estimate == 0
+    assert "probability  0  (nothing random reaches the outputs)" in render(result)
+    assert "confidence" not in render(result)
+
+
+def test_a_probability_that_underflows_claims_no_confidence():
+    text = render(solved("au-beck-oscillator", "failure.threshold=100"))
+    assert "probability  below 1e-300  (too small to compute)" in text
