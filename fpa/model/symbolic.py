@@ -37,7 +37,13 @@ _NUMPY: dict[str, Callable[..., Any]] = {
     "tanh": np.tanh,
 }
 
-_NEVER_RAISE = {"neg": operator.neg, "+": operator.add, "-": operator.sub, "*": operator.mul}
+# Python's floats do these as NumPy does, and far faster.
+_NEVER_RAISE: dict[str, Callable[..., float]] = {
+    "neg": operator.neg,
+    "+": operator.add,
+    "-": operator.sub,
+    "*": operator.mul,
+}
 
 Affine = dict[str, Expr]
 CONSTANT = ""  # the key of the constant term in an affine form
@@ -51,6 +57,7 @@ def evaluate(roots: Sequence[Expr], values: Mapping[str, Floats | float]) -> lis
     known: dict[Expr, Floats] = {}
     with np.errstate(all="ignore"):
         for node in nodes:
+            result: Floats | float
             if node.op == "dot":
                 result = sum(w * known[arg] for w, arg in zip(node.weights, node.args, strict=True))
             elif node.args:

@@ -46,7 +46,10 @@ class GaussianForm:
 
     @cached_property
     def std(self) -> Floats:
-        return np.sqrt(np.maximum(self._moments[0], 0.0))[self._output]
+        """NaN where the response overflows."""
+        std = np.sqrt(np.maximum(self._moments[0], 0.0))
+        std[np.isinf(std)] = np.nan
+        return std[self._output]
 
     @property
     def lagged_covariance(self) -> Floats:
