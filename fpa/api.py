@@ -15,6 +15,7 @@ from fpa.results.summary import plain
 from fpa.results.types import Result, Sweep
 from fpa.spec.document import Document, document_from_dict, read_document
 from fpa.spec.errors import InputError
+from fpa.study.execution.memory import explaining_memory
 from fpa.study.execution.threads import MAX_WORKERS
 from fpa.study.extras import Extras
 from fpa.study.job import Finished, Job, seed_of
@@ -133,7 +134,8 @@ def sweep_methods(
 
 def open_result(path: PathLike) -> Result | Sweep:
     """A saved run or sweep."""
-    return store.read(path)
+    with explaining_memory():
+        return store.read(path)
 
 
 def _executed(
@@ -146,13 +148,14 @@ def _executed(
         raise InputError("`workers` is out of range", f"Give 1 to {MAX_WORKERS}.")
     if output is None and (settings.force or settings.resume):
         raise InputError("`force` and `resume` apply to a file", "Give `output` too.")
-    document = load(problem)
-    with document.locating():
-        job = prepare(document)
-    if output is not None:
-        return perform(job, settings, _notify)[0]
-    with workforce(settings, _notify) as pool:
-        return job.run(seed_of(job.plan), pool)
+    with explaining_memory():
+        document = load(problem)
+        with document.locating():
+            job = prepare(document)
+        if output is not None:
+            return perform(job, settings, _notify)[0]
+        with workforce(settings, _notify) as pool:
+            return job.run(seed_of(job.plan), pool)
 
 
 def _as_yaml(key: str, value: Any) -> str:

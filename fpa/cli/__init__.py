@@ -12,6 +12,7 @@ from fpa.cli.status import BAD_INPUT
 from fpa.results.errors import ResultFileError
 from fpa.spec.errors import InputError
 from fpa.study.execution.errors import ClusterError
+from fpa.study.execution.memory import OutOfMemoryError, explaining_memory
 from fpa.version import __version__
 
 COMMANDS = ("init", "check", "simulate", "run", "sweep", "report", "verify", "methods", "schema")
@@ -37,8 +38,9 @@ class _Commands(click.Group):
         gc.set_threshold(GC_THRESHOLD)
         atexit.register(gc.freeze)
         try:
-            return super().invoke(ctx)
-        except (InputError, ResultFileError, ClusterError) as error:
+            with explaining_memory():
+                return super().invoke(ctx)
+        except (InputError, ResultFileError, ClusterError, OutOfMemoryError) as error:
             click.echo(f"error: {error}", err=True)
             ctx.exit(BAD_INPUT)
 
@@ -48,5 +50,6 @@ class _Commands(click.Group):
 def main() -> None:
     """First-passage probabilities of structures under random loads.
 
-    Exit status: 0 done; 1 a mismatch in verify; 2 bad input; 3 saved, but not converged.
+    Exit status: 0 done; 1 a mismatch in verify; 2 bad input, or out of memory or disk;
+    3 saved, but not converged.
     """

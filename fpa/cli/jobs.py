@@ -20,6 +20,7 @@ from fpa.cli.status import BAD_INPUT, DONE, NOT_CONVERGED
 from fpa.results.errors import ResultFileError
 from fpa.spec.errors import InputError
 from fpa.study.execution.errors import ClusterError
+from fpa.study.execution.memory import OutOfMemoryError, explaining_memory
 
 if TYPE_CHECKING:
     from fpa.results.types import Result, Sweep
@@ -30,6 +31,7 @@ if TYPE_CHECKING:
 
 CRASHED = 1  # as for any uncaught exception
 _BEST_TO_WORST = (DONE, NOT_CONVERGED, BAD_INPUT, CRASHED)
+_EXPLAINED = (InputError, ResultFileError, ClusterError, OutOfMemoryError)
 
 
 def carry_out(configs: Sequence[Path], options: RunOptions, prepare: Preparer) -> NoReturn:
@@ -57,10 +59,12 @@ def _several(
     entries: list[dict[str, Any]] = []
     for config, output in zip(configs, outputs, strict=True):
         try:
-            result, path = _one(config, output, options, prepare)
+            with explaining_memory():
+                result, path = _one(config, output, options, prepare)
         except Exception as error:  # whatever one problem does, the others still get their turn
-            expected = isinstance(error, InputError | ResultFileError | ClusterError)
-            _notify(f"error: {error}" if expected else f"{config}: {traceback.format_exc()}")
+            expected = isinstance(error, _EXPLAINED)
+            place = f"{config}: " * (not isinstance(error, InputError | ResultFileError))
+            _notify(f"error: {place}{error}" if expected else place + traceback.format_exc())
             statuses.append(BAD_INPUT if expected else CRASHED)
             entries.append({"config": str(config), "error": str(error) or repr(error)})
             continue

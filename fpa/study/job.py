@@ -9,11 +9,14 @@ from threadpoolctl import threadpool_limits
 
 from fpa.model.external import PythonFunction
 from fpa.results.types import Result, Sweep
-from fpa.solvers.context import Context, Journal, Pool
+from fpa.solvers.context import Context, Journal, Pool, SerialPool
+from fpa.study.execution.memory import explaining_memory
 from fpa.study.plan import Plan
 
 Finished = TypeVar("Finished", bound=Result | Sweep, covariant=True)
 Reporter = Callable[[str, float | None], None]
+
+FEW = 4  # of a size that is not worth reducing (rule of thumb)
 
 
 @dataclass(frozen=True)
@@ -28,14 +31,33 @@ class Job(Generic[Finished]):
         self, seed: int, pool: Pool, journal: Journal | None = None, report: Reporter | None = None
     ) -> Finished:
         context = Context(seed, self.plan.goal, self.plan.options, pool, journal or Journal())
+        advice = what_to_reduce(self.plan, pool)
         # One thread per batch: BLAS would oversubscribe the cores, and its sums vary with threads.
-        with self.plan.document.locating(), threadpool_limits(1):
+        with self.plan.document.locating(), threadpool_limits(1), explaining_memory(advice):
             context = replace(context, report=report) if report else context
             if isinstance(self.plan.problem.model.external, PythonFunction):
                 from fpa.study.execution.supervise import run_supervised
 
                 return run_supervised(self.work, context, self.plan.budget)
             return self.work(context)
+
+
+def what_to_reduce(plan: Plan, pool: Pool) -> str:
+    """The sizes that memory grows with. The number of samples is not among them."""
+    model = plan.problem.model
+    sizes = {
+        "criteria in `failure`": len(model.criteria),
+        "inputs": len(model.inputs),
+        "states": len(model.states),
+        "random parameters": len(model.parameters.stated),
+    }
+    parts = [f"the {count:,} {what}" for what, count in sizes.items() if count > FEW]
+    if not plan.document.spec.is_static:
+        steps = f"{model.grid.steps:,} steps" if plan.storm is None else "steps"
+        parts.insert(0, f"the {steps} (a larger `time.dt` or a shorter `time.duration`)")
+    if not isinstance(pool, SerialPool):
+        parts.append("the batches that run at once (--workers)")
+    return f"Reduce {', or '.join(parts)}" if parts else "Close other programs"
 
 
 def seed_of(plan: Plan) -> int:

@@ -9,6 +9,7 @@ from fpa.solvers.context import Pool
 from fpa.solvers.sampling.answer import QUANTITIES
 from fpa.spec.document import Document, read_document
 from fpa.spec.errors import InputError, under
+from fpa.study.execution.memory import OutOfMemoryError, explaining_memory
 from fpa.study.plan import plan
 from fpa.study.reference import Reference, standard_errors
 from fpa.study.run import run
@@ -58,8 +59,9 @@ def _opened(file: Path, overrides: Sequence[str]) -> Document | Verdict:
 
 def _guarded(document: Document, errors: float, pool: Pool) -> Verdict:
     try:
-        return _checked(document, errors, pool)
-    except InputError as error:
+        with explaining_memory():
+            return _checked(document, errors, pool)
+    except (InputError, OutOfMemoryError) as error:
         return Verdict(document.file, "error", str(error))
     except Exception as error:  # whatever stops one file, the others are still checked
         return Verdict(document.file, "error", f"{type(error).__name__}: {error}")

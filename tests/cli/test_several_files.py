@@ -34,12 +34,12 @@ def test_nor_does_a_crash(monkeypatch):
 
     def crashing(job, *arguments):
         if job.plan.document.file == "short.yaml":
-            raise MemoryError
+            raise ZeroDivisionError
         return run(job, *arguments)
 
     monkeypatch.setattr(Job, "run", crashing)
     crashed, good = run_json("short.yaml", "good.yaml", status=1)
-    assert "MemoryError" in crashed["error"]
+    assert "ZeroDivisionError" in crashed["error"]
     assert good["converged"]
 
 

@@ -1,12 +1,13 @@
 """Batches on a Dask cluster. All that a worker needs travels with the tasks."""
 
 import os
+import socket
 import time
 import warnings
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import CancelledError
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import lru_cache
 from typing import Any
 
@@ -15,6 +16,7 @@ from threadpoolctl import threadpool_limits
 from fpa.solvers.context import Outcome, Pool, Shared, Task
 from fpa.study.execution import pickling
 from fpa.study.execution.errors import ClusterError
+from fpa.study.execution.memory import is_exhaustion
 from fpa.version import __version__
 
 CONNECT_SECONDS = 10  # rule of thumb
@@ -80,10 +82,11 @@ class DaskPool:
 
     def _outcome(self, future: Any) -> Any:
         while not future.done():
-            try:
+            with suppress(OSError):  # the wait has timed out, or else the task itself has failed
                 return future.result(timeout=RECOUNT_SECONDS)
-            except TimeoutError:
-                self._width()
+            self._width()
+        if future.status == "error" and isinstance(error := future.exception(), OSError):
+            raise _worker_fault(error) from error
         return future.result()
 
     def _width(self) -> int:
@@ -106,14 +109,27 @@ class DaskPool:
                 "one batch was on several workers when they died",
                 "Check the workers' logs and memory limits, then add --resume.",
             ) from None
+        except (ClusterError, MemoryError):
+            raise
         except Exception as error:
             if self._client.status != "running" or isinstance(error, CancelledError | OSError):
                 remedy = "Start it again, then add --resume."
                 raise ClusterError("the connection to the scheduler was lost", remedy) from error
-            if isinstance(error, ImportError) or isinstance(error.__cause__, ImportError):
+            is_missing = isinstance(error, ImportError) or isinstance(error.__cause__, ImportError)
+            if is_missing and not is_exhaustion(error):
                 remedy = "Give the scheduler and every worker the packages of this machine."
                 raise ClusterError(f"a package is missing ({error})", remedy) from error
             raise
+
+
+def _worker_fault(error: OSError) -> Exception:
+    where = getattr(error, "__notes__", ["on a worker"])[0]
+    if is_exhaustion(error):
+        exhausted = MemoryError(error.strerror or str(error))
+        exhausted.add_note(where)
+        return exhausted
+    cause = f"{error.strerror or error}" + (f": {error.filename}" if error.filename else "")
+    return ClusterError(f"a batch failed {where} ({cause})", "Mend that there, then add --resume.")
 
 
 def _receive(payload: bytes, version: str) -> tuple[bytes, str]:
@@ -121,8 +137,13 @@ def _receive(payload: bytes, version: str) -> tuple[bytes, str]:
 
 
 def _run_task(parcel: tuple[bytes, str], task: object) -> Any:
-    function, shared = _opened(*parcel)
-    return function(shared, task)
+    try:
+        function, shared = _opened(*parcel)
+        return function(shared, task)
+    except Exception as error:
+        if isinstance(error, OSError) or is_exhaustion(error):
+            error.add_note(f"on the worker {socket.gethostname()}")
+        raise
 
 
 @lru_cache(maxsize=2)

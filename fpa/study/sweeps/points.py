@@ -9,6 +9,8 @@ from fpa.solvers.context import Context
 from fpa.solvers.dispatch import no_answer
 from fpa.solvers.method import NoAnswer
 from fpa.spec.errors import InputError
+from fpa.study.execution.memory import explaining_memory
+from fpa.study.job import what_to_reduce
 from fpa.study.plan import Plan
 from fpa.study.run import answered
 
@@ -28,7 +30,8 @@ def solved_alone(value: float | str, plan: Plan, problem: Problem, context: Cont
 def _solved(value: float | str, plan: Plan, problem: Problem, context: Context) -> SweepPoint:
     started, problem = time.perf_counter(), problem.metered(Meter(plan.budget))
     try:
-        answer = answered(plan, problem, context)[1]
+        with explaining_memory(what_to_reduce(plan, context.pool)):
+            answer = answered(plan, problem, context)[1]
     except POINT_FAILURES as error:
         reason = NoAnswer(f"This point failed: {str(error) or type(error).__name__}")
         answer = no_answer(plan.method, problem, reason)

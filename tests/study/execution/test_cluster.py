@@ -8,6 +8,7 @@ import tempfile
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
+import numpy as np
 import pytest
 import yaml
 from boxes import box
@@ -28,6 +29,7 @@ from support import fpa
 
 from fpa import ClusterError, open_result
 from fpa.study.execution import cluster as dask_pool
+from fpa.study.execution.memory import explaining_memory
 
 pytestmark = pytest.mark.usefixtures("in_tmp")
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
@@ -115,6 +117,27 @@ def test_a_worker_with_another_version_is_refused(cluster, monkeypatch):
     outcome = fpa("run", LINEAR, "--scheduler", cluster.address)
     assert outcome.exit_code == 2
     assert "this is fpa 99" in outcome.stderr
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="it needs a device that is always full")
+def test_a_full_disk_on_a_worker_is_named_and_the_pool_lives_on(cluster):
+    cluster.scale(1)
+    with dask_pool.cluster_pool(cluster.address, None, print) as pool:
+        with pytest.raises(ClusterError, match=r"on the worker .+ \(No space left.*--resume"):
+            list(pool.map(Path.write_text, Path("/dev/full"), ["a batch"]))
+        with pytest.raises(ClusterError, match=r"\(No such file or directory: gone/model.py\)"):
+            list(pool.map(Path.write_text, Path("gone/model.py"), ["a batch"]))
+        assert list(pool.map(pow, 2, range(3))) == [1, 2, 4]
+
+
+def test_a_worker_out_of_memory_is_named(cluster):
+    cluster.scale(1)
+    with (
+        pytest.raises(MemoryError, match=r"^out of memory on the worker .+ \(unable to allocate"),
+        explaining_memory(),
+        dask_pool.cluster_pool(cluster.address, None, print) as pool,
+    ):
+        list(pool.map(np.empty, 2**58, [float]))
 
 
 def test_a_pool_waits_for_workers_and_reports_a_lost_scheduler(tmp_path, monkeypatch):
