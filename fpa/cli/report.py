@@ -54,11 +54,14 @@ def report(
 
         outputs.append((html, page.render(labelled).encode()))
     if figures:
+        from fpa.report import fonts
         from fpa.report.figures import pictures
 
         suffix = figure_format or "png"
         drawn = pictures(labelled, suffix)
         outputs += [(figures / f"{picture.name}.{suffix}", picture.content) for picture in drawn]
+        if undrawn := [character for picture in drawn for character in picture.undrawn]:
+            click.echo(fonts.warning(undrawn), err=True)
         if not drawn:
             click.echo("No figures: the results hold no curve, trace or path to draw.", err=True)
     export.save(outputs)

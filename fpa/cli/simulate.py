@@ -43,6 +43,7 @@ def simulate(
     overrides: tuple[str, ...],
 ) -> None:
     """Save and plot sample paths of the loads and responses."""
+    from fpa.report import fonts
     from fpa.report.paths import picture, render
     from fpa.results.atomic import check_writable, write_bytes
     from fpa.results.paths import as_hdf5
@@ -66,6 +67,9 @@ def simulate(
     planned = plan(document)
     paths = sample_paths(planned, count, seed_of(planned), loop or ())
     click.echo(render(paths))
-    for path, content in ((output, as_hdf5(paths)), (plot, picture(paths, figure_format))):
+    image = picture(paths, figure_format)
+    if image.undrawn:
+        click.echo(fonts.warning(image.undrawn), err=True)
+    for path, content in ((output, as_hdf5(paths)), (plot, image.content)):
         write_bytes(content, path, replace=force)
         click.echo(f"Wrote {click.format_filename(path)}", err=True)

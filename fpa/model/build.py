@@ -1,5 +1,6 @@
 """Assemble the model that a problem file describes."""
 
+import json
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -16,6 +17,7 @@ from fpa.model.model import Model
 from fpa.model.modes import poles
 from fpa.model.parameters import RandomParameters
 from fpa.model.scope import Scope
+from fpa.model.statement import statement
 from fpa.model.symbolic import substitute
 from fpa.model.systems import build_system
 from fpa.model.systems.setting import Setting
@@ -72,6 +74,7 @@ def build_model(
         nonsmooth=system.nonsmooth.substituted(inputs),
         notes=tuple(text for load in loads.values() for text in load.notes),
         matches=tuple(match for load in loads.values() for match in load.matches),
+        statement=json.dumps(statement(spec, scope, system, loads, criteria)),
     )
     model = with_processes(model, filters)
     return replace(model, warnings=(*model.warnings, *_unmatched_period(model)))

@@ -41,6 +41,7 @@ class Model:
     notes: tuple[str, ...] = ()
     nonsmooth: Nonsmooth = field(default_factory=Nonsmooth)
     matches: tuple[SpectrumMatch, ...] = ()  # of ground motions to their response spectra
+    statement: str = "{}"  # the equations for a reader, as JSON
     is_stiff: bool = False  # whether it has been found to need the implicit method
 
     @cached_property

@@ -1,9 +1,11 @@
 """The look of the figures, and the care that names and logarithmic axes need."""
 
 import io
+import logging
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import dataclass
 from typing import Any
 
 import matplotlib.style
@@ -14,7 +16,7 @@ from matplotlib.figure import Figure
 from matplotlib.text import Text
 from numpy.typing import ArrayLike
 
-from fpa.report import wording
+from fpa.report import fonts, wording
 from fpa.results.types import Floats
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
@@ -42,16 +44,23 @@ _STYLE: dict[Any, Any] = {
     "savefig.dpi": 200,
     "svg.fonttype": "none",  # text stays text, drawn with the viewer's fonts in any script
     "svg.hashsalt": "fpa",
-    "font.sans-serif": ["DejaVu Sans", "Verdana", "Arial"],
+    "font.sans-serif": [fonts.FONT, "Verdana", "Arial"],
 }
 
 
 @contextmanager
 def house_style() -> Iterator[None]:
     """Draw and save inside this, so that a user's matplotlibrc (say, TeX labels) plays no part."""
-    with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        yield
+    log = logging.getLogger("matplotlib.font_manager")  # which remarks on each weight a font lacks
+    level = log.level
+    log.setLevel(logging.ERROR)
+    try:
+        with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
+            # An SVG is only measured in our font, and `fonts.fit` sees to the other formats.
+            warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not supp")
+            yield
+    finally:
+        log.setLevel(level)
 
 
 def canvas(
@@ -63,11 +72,26 @@ def canvas(
     return figure, list(grid.flat)
 
 
-def save(figure: Figure, file_format: str) -> bytes:
+def pairs(rows: int, height: float) -> tuple[Figure, list[list[Axes]]]:
+    """Rows of two panels, which share their scales."""
+    figure = Figure(figsize=(_WIDTH, height), layout="constrained")
+    return figure, figure.subplots(rows, 2, sharex=True, sharey="row", squeeze=False).tolist()
+
+
+@dataclass(frozen=True)
+class Image:
+    content: bytes
+    undrawn: set[str]  # characters that no font here has, which are spelt out
+
+
+def save(figure: Figure, file_format: str) -> Image:
     buffer = io.BytesIO()
+    borrows, undrawn = (False, set()) if file_format == "svg" else fonts.fit(figure)
     undated: dict[str, Any] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
-    figure.savefig(buffer, format=file_format, metadata=undated.get(file_format))
-    return buffer.getvalue()
+    # Type 42 embeds TrueType alone, and another font may be of any kind.
+    with matplotlib.rc_context({"pdf.fonttype": 3} if borrows else {}):
+        figure.savefig(buffer, format=file_format, metadata=undated.get(file_format))
+    return Image(buffer.getvalue(), undrawn)
 
 
 def pen(index: int) -> dict[str, Any]:

@@ -153,7 +153,7 @@ def convergence(traces: Sequence[tuple[str, Trace]]) -> Figure:
         samples, estimate = positive(trace.samples), estimates[index]
         (line,) = top.plot(samples, estimate, **pen)
         drawing.band(top, samples, estimate - spreads[index], highs[index], pen["color"])
-        bottom.plot(samples, finite(trace.cov), **pen)
+        bottom.plot(samples, finite(trace.cov), clip_on=False, **pen)
         entries.append((line, name))
     limits = drawing.log_limits([trace.samples for _, trace in traces])
     if limits and limits[1] > 20 * limits[0]:

@@ -4,6 +4,8 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from fpa.report import wording
 from fpa.report.tables import Table, records
 from fpa.results.summary import is_static
@@ -49,16 +51,19 @@ def of(answer: Answer) -> list[FailureMode]:
 def table(result: Result | Sweep) -> Table | None:
     """Of a sweep, for the last point that has any."""
     if isinstance(result, Result):
-        modes, remarks = of(result.answer), []
+        answer, remarks = result.answer, []
+        modes = of(answer)
     else:
         found = [(point, of(point.answer)) for point in result.points]
         if not (found := [entry for entry in found if entry[1]]):
             return None
         point, modes = found[-1]
+        answer = point.answer
         remarks = [f"For {wording.swept(result)} {wording.swept_value(point.value)}."]
     if not modes:
         return None
-    timed = not is_static(result.provenance.description)
+    # At a steady rate of failures, no time is more typical than another.
+    timed = not (is_static(result.provenance.description) or "failure_rate" in answer.details)
     names, total = _telling_parameters(modes), len(modes[0].parameters)
     rows = [
         [
@@ -93,8 +98,19 @@ def _telling_parameters(modes: Sequence[FailureMode]) -> list[str]:
 
 def other_paths(answer: Answer) -> list[Realisation]:
     """The design points, and the typical failure unless the ways of failing bring their own."""
-    has_own = any(mode.path for mode in of(answer))
-    return [p for p in answer.realisations if p.kind == "design_point" or not has_own]
+    own = [mode.path for mode in of(answer) if mode.path]
+    return [p for p in answer.realisations if p.kind == "design_point" or not own]
+
+
+def paths_to_draw(answer: Answer, others: int) -> list[tuple[str, Realisation]]:
+    """Each way's path under its label, then so many other paths that are not among those."""
+    ways = [(mode.label, mode.path) for mode in of(answer) if mode.path]
+    rest = [p for p in other_paths(answer) if not any(_is_same(p, path) for _, path in ways)]
+    return ways + [("", path) for path in rest[:others]]
+
+
+def _is_same(first: Realisation, second: Realisation) -> bool:
+    return first.kind == second.kind and np.array_equal(first.u, second.u, equal_nan=True)
 
 
 def static_points(result: Result | Sweep) -> Table | None:

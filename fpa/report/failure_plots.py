@@ -1,6 +1,7 @@
 """Plots of how failure comes about: a load history with its response, and the criteria's shares."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -52,18 +53,61 @@ def histories(path: Realisation) -> Figure:
     return figure
 
 
+def beside_ordinary(path: Realisation) -> Figure:
+    """The failing path on the left and an ordinary one on the right, on the same scales."""
+    assert path.ordinary is not None
+    name, inputs = path.criterion, list(path.ordinary.excitation)
+    ordinary = replace(
+        path,
+        excitation=path.ordinary.excitation,
+        response={name: path.ordinary.response},
+        barrier={name: path.ordinary.barrier},
+    )
+    figure, rows = drawing.pairs(len(inputs) + 1, height=0.9 + 1.5 * (len(inputs) + 1))
+    sides = (("Failing", path, COLOURS[0]), ("Ordinary", ordinary, COLOURS[2]))
+    for column, (kind, shown, colour) in enumerate(sides):
+        for row, load in zip(rows, inputs, strict=False):
+            _plot(row[column], shown, shown.excitation[load], "0.25", width=0.6)
+            drawing.literal(row[column].set_title("", loc="left"), f"{kind} load: {load}", 44)
+        axes = rows[-1][column]
+        _with_barrier(axes, shown, name, colour)
+        drawing.literal(axes.set_title("", loc="left"), f"{kind} response: {name}", 44)
+        axes.set_xlabel("Time")
+    _without_runaway(rows[-1], path, name)
+    for left, _ in rows:
+        left.axvline(path.failure_time, color="0.3", linestyle=":", linewidth=1)
+    return figure
+
+
+def ordinary_fails(path: Realisation) -> bool:
+    assert path.ordinary is not None
+    name = path.criterion
+    own = replace(
+        path, response={name: path.ordinary.response}, barrier={name: path.ordinary.barrier}
+    )
+    return _margin(own, name) < 0
+
+
 def _response(axes: Axes, path: Realisation, name: str) -> None:
-    _plot(axes, path, path.response[name], COLOURS[0])
-    if name not in path.barrier:
-        return
-    barrier = path.barrier[name]
-    for sign in (1, -1) if path.side.get(name) == "both" else (1,):
-        _plot(axes, path, sign * barrier, COLOURS[1], dashes="--")
-    # After it fails a softening system runs away, which would flatten all that came before.
+    _with_barrier(axes, path, name, COLOURS[0])
+    if name in path.barrier:
+        _without_runaway([axes], path, name)
+
+
+def _with_barrier(axes: Axes, path: Realisation, name: str, colour: str) -> None:
+    _plot(axes, path, path.response[name], colour)
+    if name in path.barrier:
+        for sign in (1, -1) if path.side.get(name) == "both" else (1,):
+            _plot(axes, path, sign * path.barrier[name], COLOURS[1], dashes="--")
+
+
+def _without_runaway(panels: Sequence[Axes], path: Realisation, name: str) -> None:
+    """After it fails a softening system runs away, which would flatten all that came before."""
+    axes, barrier = panels[0], path.barrier[name]
     before = path.response[name][path.time[: len(path.response[name])] <= path.failure_time]
     reach = 3 * np.nanmax(np.abs(finite(np.append(before, barrier))), initial=0.0)
     if reach and np.abs(axes.get_ylim()).max() > reach:
-        drawn = np.concatenate([finite(line.get_ydata()) for line in axes.lines])
+        drawn = np.concatenate([finite(line.get_ydata()) for each in panels for line in each.lines])
         low, high = np.clip([np.nanmin(drawn), np.nanmax(drawn)], -reach, reach)
         axes.set_ylim(low - reach / 20, high + reach / 20)
 

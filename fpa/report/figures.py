@@ -34,6 +34,7 @@ class Picture:
     section: str
     caption: str
     content: bytes
+    undrawn: set[str]
 
 
 def pictures(results: Sequence[Labelled], file_format: str) -> list[Picture]:
@@ -56,7 +57,8 @@ def pictures(results: Sequence[Labelled], file_format: str) -> list[Picture]:
             for name, caption, figure in figures:
                 seen.append(name)
                 unique = name if seen.count(name) == 1 else f"{name}-{seen.count(name)}"
-                found.append(Picture(unique, section, caption, drawing.save(figure, file_format)))
+                image = drawing.save(figure, file_format)
+                found.append(Picture(unique, section, caption, image.content, image.undrawn))
     return found
 
 
@@ -186,13 +188,29 @@ def _realisations(results: Sequence[Labelled]) -> Drawn:
         named = _named(label, result, alone=len(results) == 1)
         # Of a sweep, the last point that has one.
         for name, answer in [entry for entry in named if entry[1].realisations][-1:]:
-            ways = [(mode.label, mode.path) for mode in failure_modes.of(answer) if mode.path]
-            others = [("", path) for path in failure_modes.other_paths(answer)[:_REALISATIONS]]
-            for way, path in ways + others:
+            paths = failure_modes.paths_to_draw(answer, _REALISATIONS)
+            paired = [(way, path) for way, path in paths if path.ordinary]
+            for way, path in sorted(paired, key=lambda entry: entry[1].kind == "design_point")[:1]:
+                figure = _titled(failure_plots.beside_ordinary(path), _join(name, way))
+                yield "failing-and-ordinary", _contrast(path), figure
+            for way, path in paths:
                 if path.excitation or path.response:
                     kind = "design-point" if path.kind == "design_point" else "typical-failure"
                     figure = _titled(failure_plots.histories(path), _join(name, way))
                     yield kind, (f"{way}. " if way else "") + _story(path), figure
+
+
+def _contrast(path: Realisation) -> str:
+    failing = "the design point" if path.kind == "design_point" else "a typical failing path"
+    passes = ", which passes the barrier too" * failure_plots.ordinary_fails(path)
+    return (
+        f"Left, {failing}, which meets its barrier (dashed) at t = {path.failure_time:.6g} "
+        f"(dotted). Right, on the same scales, a path drawn at random{passes}."
+    ) + _lead_in(path)
+
+
+def _lead_in(path: Realisation) -> str:
+    return " Before t = 0 the system is brought to its steady state." * bool(path.time[0] < 0)
 
 
 def _story(path: Realisation) -> str:
@@ -201,7 +219,7 @@ def _story(path: Realisation) -> str:
         story += f" (beta = {wording.beta(path.beta)})"
     story += (
         f". Criterion {path.criterion} meets its barrier (dashed) "
-        f"at t = {path.failure_time:.6g} (dotted)."
+        f"at t = {path.failure_time:.6g} (dotted).{_lead_in(path)}"
     )
     for what, shown, total in (
         ("inputs", failure_plots.shown_inputs(path), path.excitation),

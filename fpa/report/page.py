@@ -7,7 +7,7 @@ from importlib import resources
 
 import jinja2
 
-from fpa.report import decisions, evidence, failure_modes, figures, tables, wording
+from fpa.report import decisions, equations, evidence, failure_modes, figures, tables, wording
 from fpa.report.tables import Fact, Labelled
 from fpa.results.types import Result, Sweep
 
@@ -35,6 +35,7 @@ def render(results: Sequence[Labelled]) -> str:
         pictures=figures.pictures(results, "svg"),
         record=_record,
         decisions=decisions,
+        equations=equations,
         evidence=evidence,
         failure_modes=failure_modes,
         tables=tables,

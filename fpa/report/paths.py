@@ -25,7 +25,7 @@ def render(paths: SamplePaths) -> str:
     return joined([heading, remark_lines("Warning", list(paths.warnings))])
 
 
-def picture(paths: SamplePaths, file_format: str) -> bytes:
+def picture(paths: SamplePaths, file_format: str) -> drawing.Image:
     if is_static(paths.provenance.description):
         return _samples(paths, file_format)
     inputs, criteria = list(paths.inputs)[:_PANELS], list(paths.responses)[:_PANELS]
@@ -56,7 +56,7 @@ def _loop(axes: Axes, outputs: dict[str, Floats]) -> None:
     drawing.literal(axes.set_xlabel(""), x_name, 80)
 
 
-def _samples(paths: SamplePaths, file_format: str) -> bytes:
+def _samples(paths: SamplePaths, file_format: str) -> drawing.Image:
     """A static problem has one value of each output, and of its barrier, for each sample."""
     criteria = list(paths.responses)[:_PANELS]
     with drawing.house_style():

@@ -8,7 +8,7 @@ import numpy as np
 
 from fpa.report import wording
 from fpa.results.summary import plain
-from fpa.results.types import Answer, Curve, Result, Sweep
+from fpa.results.types import Answer, Curve, Provenance, Result, Sweep
 
 Fact = tuple[str, str]
 Labelled = tuple[str, Result | Sweep]
@@ -42,6 +42,10 @@ def labelled(results: Sequence[Result | Sweep], files: Sequence[str]) -> list[La
 
 def answers(result: Result | Sweep) -> list[Answer]:
     return [result.answer] if isinstance(result, Result) else [p.answer for p in result.points]
+
+
+def description(provenance: Provenance) -> list[Fact]:
+    return [(key.capitalize(), text) for key, text in provenance.description.items()]
 
 
 def cost(result: Result | Sweep) -> str:
@@ -180,7 +184,7 @@ def details(answer: Answer) -> list[Fact]:
         fact
         for key, value in plain(answer.details, strict=False).items()
         if not _has_own_place(answer, key)
-        for fact in _facts(key.replace("_", " "), value, own_keys=key == "weights")
+        for fact in _facts(key.replace("_", " "), value, own_keys=key in ("weights", "window"))
     ]
 
 

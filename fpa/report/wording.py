@@ -121,6 +121,11 @@ def swept(sweep: Sweep) -> str:
     return sweep.variable if sweep.kind == "parameter" else sweep.kind
 
 
+def varied(sweep: Sweep) -> str:
+    phrases = {"threshold": "the threshold", "factor": "a factor on every threshold"}
+    return phrases.get(sweep.kind, swept(sweep))
+
+
 def swept_value(value: float | str) -> str:
     return value if isinstance(value, str) else f"{value:.8g}"
 

@@ -15,6 +15,7 @@ from fpa.results.types import (
     Answer,
     Curve,
     Floats,
+    OrdinaryPath,
     Provenance,
     Realisation,
     Result,
@@ -147,7 +148,13 @@ def _pack_realisation(path: Realisation) -> Tree:
         "barrier": _histories(path.barrier),
         "side": _text_table(path.side),
         "parameters": _number_table(path.parameters),
+        "ordinary": _pack_ordinary(path.ordinary) if path.ordinary else None,
     }
+
+
+def _pack_ordinary(path: OrdinaryPath) -> Tree:
+    histories = {"response": floats(path.response), "barrier": floats(path.barrier)}
+    return {"excitation": _histories(path.excitation), **histories}
 
 
 def _unpack_realisation(tree: Tree) -> Realisation:
@@ -163,7 +170,12 @@ def _unpack_realisation(tree: Tree) -> Realisation:
         barrier=_members(tree.get("barrier")),
         side=_rows(tree.get("side")),
         parameters=_rows(tree.get("parameters")),
+        ordinary=_unpack_ordinary(tree["ordinary"]) if "ordinary" in tree else None,
     )
+
+
+def _unpack_ordinary(tree: Tree) -> OrdinaryPath:
+    return OrdinaryPath(_members(tree.get("excitation")), tree["response"], tree["barrier"])
 
 
 def _pack_provenance(provenance: Provenance) -> Tree:
@@ -174,6 +186,7 @@ def _pack_provenance(provenance: Provenance) -> Tree:
         "created": provenance.created,
         "files": _named({k: np.frombuffer(b, np.uint8) for k, b in provenance.files.items()}),
         "description": _text_table(provenance.description),
+        "equations": json.dumps(provenance.equations) if provenance.equations else None,
         "versions": _text_table(provenance.versions),
     }
 
@@ -186,6 +199,7 @@ def _unpack_provenance(tree: Tree) -> Provenance:
         created=tree["created"],
         files={name: raw.tobytes() for name, raw in _members(tree.get("files")).items()},
         description=_rows(tree.get("description")),
+        equations=json.loads(tree.get("equations", "{}")),
         versions=_rows(tree.get("versions")),
     )
 

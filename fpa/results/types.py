@@ -33,6 +33,15 @@ class Curve:
 
 
 @dataclass(frozen=True)
+class OrdinaryPath:
+    """A path drawn at random, to set beside one that fails: a few inputs, and that criterion."""
+
+    excitation: dict[str, Floats]
+    response: Floats
+    barrier: Floats
+
+
+@dataclass(frozen=True)
 class Realisation:
     """One load history and what it does: a design point, or a typical failing path.
 
@@ -51,6 +60,7 @@ class Realisation:
     barrier: dict[str, Floats]
     side: dict[str, str]
     parameters: dict[str, float]
+    ordinary: OrdinaryPath | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -110,6 +120,7 @@ class Provenance:
     overrides: tuple[str, ...] = ()
     files: dict[str, bytes] = field(default_factory=dict)
     description: dict[str, str] = field(default_factory=dict)  # the problem as understood
+    equations: dict[str, list[Any]] = field(default_factory=dict)  # trees, by group
     versions: dict[str, str] = field(default_factory=dict)
     created: str = ""  # ISO 8601, UTC
 

@@ -4,9 +4,15 @@ from typing import Literal
 
 import numpy as np
 
+from fpa.engine.base import CHUNK_NUMBERS
 from fpa.model.arrays import Floats
+from fpa.model.external import PythonFunction
+from fpa.model.histories import Histories
 from fpa.problem import Problem
-from fpa.results.types import Realisation
+from fpa.results.types import OrdinaryPath, Realisation
+
+ORDINARY_SEED = 0  # the path is only for show, so it does not follow the run's seed
+ORDINARY_INPUTS = 3  # as many as a figure shows
 
 
 def design_point(problem: Problem, u: Floats, limit: int, step: int, beta: float) -> Realisation:
@@ -36,7 +42,8 @@ def _realisation(
     beta: float | None,
 ) -> Realisation:
     model = problem.model
-    histories = problem.histories(u[None])
+    criterion = model.criteria[model.limits[limit].criterion].name
+    histories = problem.histories(np.vstack([u, *_ordinary_point(problem)]))
 
     def single(by_name: dict[str, Floats]) -> dict[str, Floats]:
         return {name: np.array(values[0]) for name, values in by_name.items()}
@@ -44,7 +51,7 @@ def _realisation(
     parameters = model.parameters.values(u[None, : len(model.parameters)])
     return Realisation(
         kind=kind,
-        criterion=model.criteria[model.limits[limit].criterion].name,
+        criterion=criterion,
         failure_time=step * model.grid.dt,
         beta=beta,
         u=u,
@@ -54,4 +61,23 @@ def _realisation(
         barrier=single(histories.barriers),
         side={criterion.name: criterion.side for criterion in model.criteria},
         parameters={name: float(value[0]) for name, value in parameters.items()},
+        ordinary=_ordinary_path(histories, criterion),
     )
+
+
+def _ordinary_point(problem: Problem) -> list[Floats]:
+    """None if it would cost a call of the user's function, or much memory."""
+    model = problem.model
+    numbers = (len(model.states) + len(model.criteria) + len(model.channels)) * model.grid.steps
+    if isinstance(model.external, PythonFunction) or not model.inputs or numbers > CHUNK_NUMBERS:
+        return []
+    return [np.random.default_rng(ORDINARY_SEED).standard_normal(problem.dimension)]
+
+
+def _ordinary_path(histories: Histories, criterion: str) -> OrdinaryPath | None:
+    response, barrier = histories.responses[criterion], histories.barriers[criterion]
+    if all(np.array_equal(each[0], each[-1], equal_nan=True) for each in (response, barrier)):
+        return None
+    inputs = list(histories.inputs.items())[:ORDINARY_INPUTS]
+    excitation = {name: np.array(values[1]) for name, values in inputs}
+    return OrdinaryPath(excitation, np.array(response[1]), np.array(barrier[1]))

@@ -1,5 +1,6 @@
 """What a result records about its problem and the software that solved it."""
 
+import json
 import platform
 from datetime import UTC, datetime
 from pathlib import Path
@@ -31,6 +32,7 @@ def provenance(document: Document, problem: Problem) -> Provenance:
         overrides=document.overrides,
         files=dict(document.files.contents),
         description=description(document, problem),
+        equations=json.loads(problem.model.statement),
         versions={
             "fpa": __version__,
             "python": platform.python_version(),
@@ -53,7 +55,7 @@ def description(document: Document, problem: Problem) -> dict[str, str]:
     span = f"t = {first:g}" + (f" to {last:g}, {len(checked):,} times" if last > first else "")
     span += f", in each state of a period of {storm.period:g}" if storm and storm.period else ""
     start = ", from the steady state" if storm and storm.stationary else ""
-    states = len(model.states) - len(filter_states(model))
+    states = len(model.states) - len(filter_states(model)) - len(model.nonsmooth.events)  # flags
     random = ", ".join(model.parameters.stated[:SHOWN])
     random += ", ..." * (len(model.parameters.stated) > SHOWN)
     variables = f"{model.dimension:,}" + (f", among them {random}" if random else "")

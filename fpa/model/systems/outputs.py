@@ -32,6 +32,11 @@ class Outputs(Mapping[str, Expr]):
     def __len__(self) -> int:
         return len(self._recipes)
 
+    @property
+    def built(self) -> Mapping[str, Expr]:
+        """Those that have been used."""
+        return self._built
+
     def add(self, name: str, value: Expr) -> None:
         self._recipes[name] = (lambda _: value, 0)
 
