@@ -10,7 +10,7 @@ import numpy as np
 
 from fpa.engine.external.store import PackedResponses
 from fpa.engine.external.supervision import Fault, Faults
-from fpa.results.types import Answer, Curve, Realisation, SweepPoint, Trace
+from fpa.results.types import Answer, Curve, OrdinaryPath, Realisation, SweepPoint, Trace
 from fpa.solvers.context import Goal
 from fpa.solvers.sampling.batch import Failures, Witness
 from fpa.solvers.sampling.tally import Progress, Tally
@@ -48,7 +48,7 @@ class Unreadable(Exception):
 
 
 _SAMPLING = (State, Goal, Entry, Progress, Tally, Failures, Witness, Faults, Fault, PackedResponses)
-_ANSWERS = (SweepPoint, Answer, Trace, Curve, Realisation)
+_ANSWERS = (SweepPoint, Answer, Trace, Curve, Realisation, OrdinaryPath)
 _RECORDS = {kind.__name__: kind for kind in (*_SAMPLING, *_ANSWERS)}
 
 
