@@ -1,6 +1,7 @@
 """What solvers see: a map from independent standard normal variables to excess histories."""
 
 import math
+from collections.abc import Iterator
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field, replace
 
@@ -212,6 +213,12 @@ class Problem:
         assert self.linear is not None
         self.meter.charge(len(u))
         return self.linear.deviation(u)
+
+    def deviation_in_parts(self, u: Floats) -> Iterator[tuple[slice, Floats]]:
+        """The same as (steps, limits, paths), for a few of the checked steps at a time."""
+        assert self.linear is not None
+        self.meter.charge(len(u))
+        return self.linear.deviation_in_parts(u, self.steps)
 
     def states(self, u: Floats, initial: Floats | None = None) -> Floats:
         """(paths, states, steps + 1) on the compiled engine, perhaps from other initial states."""

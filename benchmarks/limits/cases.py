@@ -172,7 +172,7 @@ def frame():
         "modes": 5,
         "base": "w",
     }
-    return problem(system=system, output="displacement_200"), RUN
+    return problem(system=system, output="displacement_9_200"), RUN
 
 
 @case

@@ -31,16 +31,22 @@ def _crossings(problem: Problem, u: Floats) -> tuple[Ints, Ints, Ints, Floats]:
     """Sample, limit state, index of the checked step and Q(c^2), for each boundary that counts."""
     linear, n = problem.linear, problem.dimension
     assert linear is not None
-    closeness = problem.deviation(u / np.linalg.norm(u, axis=1, keepdims=True))
-    if len(problem.steps) < closeness.shape[2]:
-        closeness = closeness[:, :, problem.steps]
-    margin = -linear.mean[:, problem.steps]
-    closeness /= np.where(margin > 0, margin, np.inf)
-    nearest = closeness.max(axis=(1, 2)) ** -2.0
-    negligible = negligible_distance(nearest, n)
-    counts = negligible**-0.5 < closeness.T  # transposed, it is contiguous and quick to search
-    step, limit, sample = np.unravel_index(np.flatnonzero(counts), counts.shape)
-    return sample, limit, step, chdtrc(n, closeness[sample, limit, step] ** -2.0)
+    lengths = np.linalg.norm(u, axis=1)
+    # Each point lies beyond some boundary, so one that is negligible beside it can never count.
+    floor = negligible_distance(lengths**2, n) ** -0.5
+    places, values = [], []
+    for part, closeness in problem.deviation_in_parts(u / lengths[:, None]):
+        margin = -linear.mean[:, problem.steps[part]].T
+        closeness /= np.where(margin > 0, margin, np.inf)[..., None]
+        near = np.flatnonzero(closeness > floor)
+        places.append(near + part.start * problem.limits * len(u))
+        values.append(closeness.ravel()[near])
+    shape = (len(problem.steps), problem.limits, len(u))
+    step, limit, sample = np.unravel_index(np.concatenate(places), shape)
+    squared, nearest = np.concatenate(values) ** -2.0, np.full(len(u), np.inf)
+    np.minimum.at(nearest, sample, squared)
+    counts = squared < negligible_distance(nearest, n)[sample]
+    return sample[counts], limit[counts], step[counts], chdtrc(n, squared[counts])
 
 
 def _origin_is_safe(problem: Problem) -> bool:

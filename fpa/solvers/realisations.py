@@ -12,7 +12,7 @@ from fpa.problem import Problem
 from fpa.results.types import OrdinaryPath, Realisation
 
 ORDINARY_SEED = 0  # the path is only for show, so it does not follow the run's seed
-ORDINARY_INPUTS = 3  # as many as a figure shows
+SHOWN_INPUTS = 3  # as many as a figure shows
 
 
 def design_point(problem: Problem, u: Floats, limit: int, step: int, beta: float) -> Realisation:
@@ -45,8 +45,9 @@ def _realisation(
     criterion = model.criteria[model.limits[limit].criterion].name
     histories = problem.histories(np.vstack([u, *_ordinary_point(problem)]))
 
-    def single(by_name: dict[str, Floats]) -> dict[str, Floats]:
-        return {name: np.array(values[0]) for name, values in by_name.items()}
+    def single(by_name: dict[str, Floats], *foremost: str) -> dict[str, Floats]:
+        names = foremost if len(by_name) * model.grid.steps > CHUNK_NUMBERS else by_name
+        return {name: np.array(by_name[name][0]) for name in names}
 
     parameters = model.parameters.values(u[None, : len(model.parameters)])
     return Realisation(
@@ -56,9 +57,9 @@ def _realisation(
         beta=beta,
         u=u,
         time=model.grid.times,
-        excitation=single(histories.inputs),
-        response=single(histories.responses),
-        barrier=single(histories.barriers),
+        excitation=single(histories.inputs, *list(histories.inputs)[:SHOWN_INPUTS]),
+        response=single(histories.responses, criterion),
+        barrier=single(histories.barriers, criterion),
         side={criterion.name: criterion.side for criterion in model.criteria},
         parameters={name: float(value[0]) for name, value in parameters.items()},
         ordinary=_ordinary_path(histories, criterion),
@@ -78,6 +79,6 @@ def _ordinary_path(histories: Histories, criterion: str) -> OrdinaryPath | None:
     response, barrier = histories.responses[criterion], histories.barriers[criterion]
     if all(np.array_equal(each[0], each[-1], equal_nan=True) for each in (response, barrier)):
         return None
-    inputs = list(histories.inputs.items())[:ORDINARY_INPUTS]
+    inputs = list(histories.inputs.items())[:SHOWN_INPUTS]
     excitation = {name: np.array(values[1]) for name, values in inputs}
     return OrdinaryPath(excitation, np.array(response[1]), np.array(barrier[1]))

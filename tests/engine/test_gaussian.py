@@ -5,6 +5,7 @@ import tracemalloc
 import numpy as np
 import pytest
 from oscillators import oscillator
+from scipy.linalg import expm
 from scipy.special import ndtr
 from support import problem_of
 
@@ -69,6 +70,41 @@ def test_moments_and_directions_equal_those_of_the_full_matrix():
     steps = np.arange(1, 21)
     directions = form.direction(0 * steps, steps) * form.std[0, steps, None]
     np.testing.assert_allclose(directions, matrix.T[steps], atol=1e-12)
+
+
+@pytest.mark.parametrize("envelope", [1, "t"])
+@pytest.mark.parametrize("coupling", [0, 0.01], ids=["sparse", "dense"])
+def test_a_large_system_has_the_moments_of_its_impulse_responses(coupling, envelope):
+    size, dt, steps = 150, 0.1, 12
+    rng = np.random.default_rng(0)
+    a = coupling * rng.standard_normal((size, size)) - np.diag(rng.uniform(1, 5, size))
+    b, c = rng.standard_normal((2, size))
+    load = {"type": "white_noise", "intensity": 1, "hold": "impulse", "envelope": envelope}
+    form = problem_of(
+        {
+            "system": {"type": "state_space", "A": a.tolist(), "B": b.tolist(), "C": [c.tolist()]},
+            "excitation": load,
+            "time": {"duration": steps * dt, "dt": dt},
+            "failure": {"output": "output_1", "threshold": 50, "side": "upper"},
+        }
+    ).linear
+    times, carry = dt * np.arange(steps), expm(a * dt)
+    response = [c @ np.linalg.matrix_power(carry, lag) @ b for lag in range(steps, 0, -1)]
+    sizes = np.sqrt(2 * np.pi * dt) * (times if envelope == "t" else np.ones(steps))
+    last, before = response * sizes, response[1:] * sizes[:-1]
+    assert form.std[0, -1] == pytest.approx(np.linalg.norm(last))
+    assert form.lagged_covariance[0, -1] == pytest.approx(last[:-1] @ before)
+    direction = form.direction(np.array([0]), np.array([steps]))[0]
+    np.testing.assert_allclose(direction, last / np.linalg.norm(last), atol=1e-10)
+
+
+def test_what_cannot_fit_is_refused_before_the_work(monkeypatch):
+    monkeypatch.setattr("fpa.engine.memory.memory_limit", lambda: 2**30)
+    failure = [{"output": f"x + {i}*v", "threshold": 9, "side": "both"} for i in range(3)]
+    assert problem_of(oscillator() | {"failure": failure}).linear.std.any()
+    monkeypatch.setattr("fpa.engine.memory.memory_limit", lambda: 2 * 6 * 100 * 8)
+    with pytest.raises(MemoryError, match="it needs over"):
+        problem_of(oscillator() | {"failure": failure}).linear.std.any()
 
 
 @pytest.mark.parametrize(

@@ -110,6 +110,8 @@ def _with_barriers(model: Model, histories: Callable[[Floats], Histories], u: Fl
 
 
 def _histories(model: Model, recursion: Recursion, kept: list[int], u: Floats) -> Histories:
-    states = np.zeros((len(u), len(model.states), model.grid.steps + 1))
-    states[:, kept] = recursion.states(model.drives(u))
+    states = recursion.states(model.drives(u))
+    if len(kept) < len(model.states):
+        states, known = np.zeros((len(u), len(model.states), model.grid.steps + 1)), states
+        states[:, kept] = known
     return histories_of(model, u, states)

@@ -1,5 +1,6 @@
 """The exact form of a linear problem under Gaussian load."""
 
+from collections.abc import Iterator
 from copy import copy
 from functools import cached_property
 from typing import Protocol
@@ -8,8 +9,12 @@ import numpy as np
 
 from fpa.engine.base import chunks
 from fpa.engine.linear.stationary import stationary_moments
+from fpa.engine.memory import require_memory
 from fpa.model.arrays import Floats, Ints
 from fpa.model.model import Model
+
+CACHED_NUMBERS = 50_000  # about half of a core's own cache
+TABLES = 6  # of limits by steps: the mean, the moments, beta, and what a method makes of them
 
 
 class Operator(Protocol):
@@ -75,14 +80,30 @@ class GaussianForm:
 
     def deviation(self, u: Floats) -> Floats:
         """a . u, as (paths, limits, steps + 1)."""
-        response = self._operator.deviation(self._model.drives(u) - self._mean_drives)
-        by_step = response.T.take(self._output, axis=1)  # the order in memory of a recursion
+        return self._by_limit(self._responses(u)).T
+
+    def deviation_in_parts(self, u: Floats, steps: Ints) -> Iterator[tuple[slice, Floats]]:
+        """Stretches of `steps`, each with its (steps, limits, paths), which fits in the cache."""
+        responses = self._responses(u)
+        size = max(1, CACHED_NUMBERS // (len(self._output) * len(u)))
+        for start in range(0, len(steps), size):
+            part = slice(start, start + size)
+            yield part, self._by_limit(responses[steps[part]])
+
+    def _responses(self, u: Floats) -> Floats:
+        """(steps + 1, outputs, paths), which is the order in memory of a recursion."""
+        return self._operator.deviation(self._model.drives(u) - self._mean_drives).T
+
+    def _by_limit(self, responses: Floats) -> Floats:
+        by_step = responses.take(self._output, axis=1)
         by_step *= self._sign[:, None]
-        return by_step.T
+        return by_step
 
     @cached_property
     def _moments(self) -> tuple[Floats, Floats]:
         model = self._model
+        # The states' histories come last, with the design point, and must not lose the answer.
+        require_memory(max(TABLES * self.mean.size, len(model.states) * model.grid.steps))
         variance, lagged = self._operator.white_moments()
         for source, span in zip(model.sources, model.spans, strict=True):
             if all(channel.white for channel in source.channels):

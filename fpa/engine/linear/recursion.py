@@ -39,9 +39,11 @@ class Recursion:
         return result.transpose(2, 1, 0)
 
     def states(self, drives: Floats) -> Floats:
+        history = np.empty((self.steps + 1, len(self.initial), len(drives)))
         with np.errstate(over="ignore", invalid="ignore"):
-            history = [s[: len(self.initial)].copy() for s in self._vectors(drives, offset=1.0)]
-        return np.array(history).transpose(2, 1, 0)
+            for k, vector in enumerate(self._vectors(drives, offset=1.0)):
+                history[k] = vector[: len(self.initial)]
+        return history.transpose(2, 1, 0)
 
     def _vectors(self, drives: Floats, offset: float) -> Iterator[Floats]:
         n = len(self.initial)
@@ -52,7 +54,7 @@ class Recursion:
         yield vector
         for k in range(self.steps):
             vector[n:-1] = by_step[k]
-            vector[:n] = self.step.at(k) @ vector
+            vector[:n] = self.step.times(k, vector)
             yield vector
 
     def influence(self, output: Ints, step: Ints) -> Floats:
@@ -70,7 +72,7 @@ class Recursion:
             if k == 0:
                 result[0] += adjoint[n:-1] * ~self.white[:, None]
                 break
-            earlier = self.step.at(k - 1).T @ adjoint[:n]
+            earlier = self.step.transposed_times(k - 1, adjoint[:n])
             result[k - 1] = adjoint[n:-1] + earlier[n:-1]
             adjoint[:n], adjoint[n:] = earlier[:n], 0.0
         return result.transpose(2, 1, 0)
@@ -82,31 +84,31 @@ class Recursion:
         if not (len(self.step.columns) or len(self.output.columns)):
             return self._moments_by_impulses(noise)
         variance, lagged = np.zeros((2, self.steps + 1, outputs))
-        covariance, with_output = np.zeros((n, n)), np.zeros((n, outputs))
+        # Covariances of s with the states, and with the outputs; new noise has none with either.
+        with_states, with_output = (np.zeros((n + len(self.white) + 1, m)) for m in (n, outputs))
         with np.errstate(over="ignore", invalid="ignore"):
             for k in range(self.steps):
-                step, output = self.step.at(k), self.output.at(k + 1)
-                carry, enter = step[:, :n], step[:, noise]
+                enter, output = self.step.in_columns(k, noise), self.output.at(k + 1)
                 read, direct = output[:, :n], output[:, noise]
-                lagged[k + 1] = np.einsum("oi,io->o", read, carry @ with_output)
-                covariance = carry @ covariance @ carry.T + enter @ enter.T
-                with_output = covariance @ read.T + enter @ direct.T
-                variance[k + 1] = np.einsum("oi,io->o", read, with_output)
-                variance[k + 1] += np.einsum("oc,oc->o", direct, read @ enter + direct)
+                lagged[k + 1] = np.vecdot(read, self.step.times(k, with_output).T)
+                with_states[:n], with_states[noise] = self.step.times(k, with_states).T, enter.T
+                with_states[:n], with_states[noise] = self.step.times(k, with_states), 0.0
+                with_output[:n] = with_states[:n] @ read.T + enter @ direct.T
+                variance[k + 1] = np.vecdot(read, with_output[:n].T)
+                variance[k + 1] += np.vecdot(direct, read @ enter + direct)
         return variance.T, lagged.T
 
     def _moments_by_impulses(self, noise: Ints) -> tuple[Floats, Floats]:
         """With constant matrices: sums over the impulse responses, at n^2 a step and not n^3."""
-        n, step, output = len(self.initial), self.step.constant, self.output.constant
-        carry, read = np.ascontiguousarray(step[:, :n]), np.ascontiguousarray(output[:, :n])
+        n, output = len(self.initial), self.output.constant
         variance, lagged = np.zeros((2, self.steps + 1, len(output)))
-        state, earlier = step[:, noise], np.zeros((len(output), len(noise)))
+        vectors, earlier = np.eye(output.shape[1])[:, noise], np.zeros((len(output), len(noise)))
         with np.errstate(over="ignore", invalid="ignore"):
-            response = read @ state + output[:, noise]
             for k in range(1, self.steps + 1):
+                vectors[:n] = self.step.times(0, vectors)
+                response = output @ vectors
                 variance[k], lagged[k] = np.vecdot(response, response), np.vecdot(response, earlier)
-                state = carry @ state
-                response, earlier = read @ state, response
+                vectors[n:], earlier = 0.0, response
             return variance.cumsum(axis=0, out=variance).T, lagged.cumsum(axis=0, out=lagged).T
 
 

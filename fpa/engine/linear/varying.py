@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -9,6 +11,10 @@ from fpa.model.arrays import Bools, Floats, Ints
 from fpa.model.equations import PHASE
 from fpa.model.symbolic import Affine, evaluate
 from fpa.spec.expression import Expr
+
+# Entries, below which a product costs less than any cleverness; and the share of them that is not
+# zero, below which a sparse product is the faster (rules of thumb).
+SMALL, SPARSE = 20_000, 0.05
 
 
 @dataclass(frozen=True)
@@ -23,8 +29,42 @@ class Varying:
         if not len(self.columns):
             return self.constant
         matrix = self.constant.copy()
-        matrix[:, self.columns] += self.changes[k]
+        matrix[:, self._span] += self.changes[k]
         return matrix
+
+    def in_columns(self, k: int, columns: Ints) -> Floats:
+        change: Floats = self.changes[k] @ (self.columns[:, None] == columns)
+        return self.constant[:, columns] + change
+
+    def times(self, k: int, vectors: Floats) -> Floats:
+        if self.constant.size < SMALL:
+            return self.at(k) @ vectors
+        product: Floats = self._large[0] @ vectors
+        if len(self.columns):
+            product += self.changes[k] @ vectors[self.columns]
+        return product
+
+    def transposed_times(self, k: int, vectors: Floats) -> Floats:
+        if self.constant.size < SMALL:
+            return self.at(k).T @ vectors
+        product: Floats = self._large[1] @ vectors
+        product[self.columns] += self.changes[k].T @ vectors
+        return product
+
+    @cached_property
+    def _span(self) -> slice | Ints:
+        """The columns, as a slice if they are neighbours, which is several times quicker."""
+        first, last = self.columns[[0, -1]].tolist()
+        return slice(first, last + 1) if last - first < len(self.columns) else self.columns
+
+    @cached_property
+    def _large(self) -> tuple[Any, Any]:
+        """The constant part and its transpose. Uncoupled modes make them sparse."""
+        if np.count_nonzero(self.constant) > SPARSE * self.constant.size:
+            return self.constant, self.constant.T
+        from scipy.sparse import csr_array
+
+        return csr_array(self.constant), csr_array(self.constant.T)
 
     def is_finite(self) -> bool:
         return bool(np.isfinite(self.constant).all() and np.isfinite(self.changes).all())
