@@ -88,7 +88,7 @@ class Problem:
     def compiled(self) -> "Problem":
         """The same problem on the compiled engine, which alone can steer."""
         model, engine, objection = compiled_engine(
-            self.model, self.steps, self.substeps, self.meter.charge, self.meter.left
+            self.model, self.steps, self.substeps, self.meter.charge, self.meter.left, self.engine
         )
         objections = (objection,) if objection else self.objections
         return replace(self, model=model, engine=engine, objections=objections)
@@ -110,7 +110,7 @@ class Problem:
         """With another problem's substeps, so that the two differ in their settings alone."""
         if not isinstance(other.engine, Streaming):
             return self
-        alike = replace(self, model=replace(self.model, is_stiff=other.model.is_stiff))
+        alike = replace(self, model=self.model.marked_stiff(other.model.is_stiff))
         return alike.with_substeps(other.substeps_in_use)
 
     def with_substeps(self, substeps: int) -> "Problem":

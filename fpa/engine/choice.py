@@ -1,7 +1,6 @@
 """Which engine runs a model. Each is imported late but the linear one, which is quick to load."""
 
 from collections.abc import Callable
-from dataclasses import replace
 
 from fpa.engine.base import Engine
 from fpa.engine.linear.engine import linear_engine
@@ -29,7 +28,12 @@ def choose_engine(model: Model, substeps: int | None) -> Engine:
 
 
 def compiled_engine(
-    model: Model, steps: Ints, substeps: int | None, charge: Callable[[int], None], budget: float
+    model: Model,
+    steps: Ints,
+    substeps: int | None,
+    charge: Callable[[int], None],
+    budget: float,
+    earlier: Engine,
 ) -> tuple[Model, Engine, str | None]:
     """The model, marked if it is stiff; its engine; and any objection to the integration."""
     if model.external is not None:
@@ -39,12 +43,10 @@ def compiled_engine(
     from fpa.engine.compiled.substeps import PATHS
 
     if substeps is not None:
-        return model, CompiledEngine.of(model, substeps), None
+        return model, CompiledEngine.of(model, substeps, earlier), None
     paths = int(max(4, min(PATHS, budget / BUDGET_PER_TEST_PATH)))
-    engine, objection = tuned_engine(model, steps, charge, paths)
-    if engine.model.is_stiff != model.is_stiff:
-        model = replace(model, is_stiff=engine.model.is_stiff)
-    return model, engine, objection
+    engine, objection = tuned_engine(model, steps, charge, paths, earlier)
+    return model.marked_stiff(engine.model.is_stiff), engine, objection
 
 
 def instability(

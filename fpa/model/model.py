@@ -72,6 +72,9 @@ class Model:
     def all_white(self) -> bool:
         return all(channel.white for channel in self.channels)
 
+    def marked_stiff(self, is_stiff: bool) -> "Model":
+        return self if is_stiff == self.is_stiff else replace(self, is_stiff=is_stiff)
+
     def written_out(self) -> "Model":
         """The same equations in operations on one or two values, as a compiler needs them."""
         outputs = (criterion.output for criterion in self.criteria)

@@ -65,9 +65,9 @@ def evaluate(roots: Sequence[Expr], values: Mapping[str, Floats | float]) -> lis
             else:
                 result = values[node.name] if node.op == "name" else node.value
             known[node] = np.asarray(result, dtype=float)
-            for arg in set(node.args) - kept:
-                if last_user[arg] is node:
-                    del known[arg]
+            for arg in node.args:
+                if last_user[arg] is node and arg not in kept:
+                    known.pop(arg, None)
     return [known[root] for root in roots]
 
 

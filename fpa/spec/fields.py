@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import cache
 from typing import Annotated, Any, Literal, get_args, get_origin
 
 from pydantic import (
@@ -46,13 +47,19 @@ class Block(BaseModel):
     def _normalise(cls, data: Any) -> Any:
         if not isinstance(data, dict):
             return data
-        choices = {key for key, field in cls.model_fields.items() if _is_choice(field.annotation)}
-        optional = {key for key, field in cls.model_fields.items() if not field.is_required()}
+        choices, optional = _choices_and_optional(cls)
         return {
             key: keyword(value) if key in choices else value
             for key, value in data.items()
             if value is not None or key not in optional  # an empty key takes its default
         }
+
+
+@cache
+def _choices_and_optional(block: type[Block]) -> tuple[set[str], set[str]]:
+    fields = block.model_fields.items()
+    choices = {key for key, field in fields if _is_choice(field.annotation)}
+    return choices, {key for key, field in fields if not field.is_required()}
 
 
 def _is_choice(annotation: Any) -> bool:

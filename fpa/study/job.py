@@ -1,11 +1,13 @@
 """A run or a sweep that has been checked and is ready to start."""
 
 import secrets
+import sys
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Generic, TypeVar
 
-from threadpoolctl import threadpool_limits
+from threadpoolctl import ThreadpoolController
 
 from fpa.model.external import PythonFunction
 from fpa.results.types import Result, Sweep
@@ -33,13 +35,20 @@ class Job(Generic[Finished]):
         context = Context(seed, self.plan.goal, self.plan.options, pool, journal or Journal())
         advice = what_to_reduce(self.plan, pool)
         # One thread per batch: BLAS would oversubscribe the cores, and its sums vary with threads.
-        with self.plan.document.locating(), threadpool_limits(1), explaining_memory(advice):
+        blas = _thread_pools(len(sys.modules))
+        with self.plan.document.locating(), blas.limit(limits=1), explaining_memory(advice):
             context = replace(context, report=report) if report else context
             if isinstance(self.plan.problem.model.external, PythonFunction):
                 from fpa.study.execution.supervise import run_supervised
 
                 return run_supervised(self.work, context, self.plan.budget)
             return self.work(context)
+
+
+@lru_cache(maxsize=1)
+def _thread_pools(modules: int) -> ThreadpoolController:
+    """Finding them takes milliseconds, and only an import can bring a new one."""
+    return ThreadpoolController()
 
 
 def what_to_reduce(plan: Plan, pool: Pool) -> str:

@@ -29,12 +29,16 @@ class CompiledEngine:
     model: Model
     program: Program
     substeps: int
+    source: Model  # what it was made from
 
     @classmethod
-    def of(cls, model: Model, substeps: int) -> "CompiledEngine":
-        model = model.written_out()
+    def of(cls, source: Model, substeps: int, earlier: object = None) -> "CompiledEngine":
+        """An `earlier` engine of this very model lends its program."""
+        if isinstance(earlier, CompiledEngine) and earlier.source is source:
+            return earlier.with_substeps(substeps)
+        model = source.written_out()
         sliding = with_sliding(model)
-        return cls(sliding, Program(sliding, model), substeps)
+        return cls(sliding, Program(sliding, model), substeps, source)
 
     @property
     def summary(self) -> str:

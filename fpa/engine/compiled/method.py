@@ -22,10 +22,10 @@ MOST_STATES, MOST_OPERATIONS = 60, 5000
 
 
 def tuned_engine(
-    model: Model, steps: Ints, charge: Charge, paths: int
+    model: Model, steps: Ints, charge: Charge, paths: int, earlier: object = None
 ) -> tuple[CompiledEngine, str | None]:
     """With an objection, if no integration can be trusted."""
-    engine = CompiledEngine.of(replace(model, is_stiff=False), STIFF)
+    engine = CompiledEngine.of(model.marked_stiff(False), STIFF, earlier)
     u = np.random.default_rng(SEED).standard_normal((len(SCALES), model.dimension))
     u[:, len(model.parameters) :] *= SCALES[:, None]
     charge(2 * len(u))

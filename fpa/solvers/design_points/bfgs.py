@@ -1,6 +1,7 @@
 """Limited-memory BFGS for many searches at once.
 
-Sources: the two-loop recursion of Nocedal (1980), with the damping of Powell (1978).
+Sources: the two-loop recursion of Nocedal (1980), each loop written as a triangular matrix, with
+the damping of Powell (1978).
 """
 
 import numpy as np
@@ -13,10 +14,13 @@ FLATTEST = 0.02  # the least curvature believed, against that of |u|^2 / 2 (rule
 class LimitedMemoryBfgs:
     """Each row's inverse Hessian of the Lagrangian, which starts as the identity."""
 
-    def __init__(self, size: int, rows: int) -> None:
+    def __init__(self, size: int, rows: int, dimension: int) -> None:
         self._size = size
         self._scale = np.ones(rows)  # for directions not yet explored: as stiff as the last one
-        self._pairs: list[tuple[Floats, Floats, Floats]] = []
+        self._steps, self._changes = np.zeros((2, rows, 0, dimension))  # the oldest first
+        self._bends = np.zeros((rows, 0))  # each step times its own change
+        # Of the triangle of each step times its own and later changes. It does the work of a loop.
+        self._inverse = np.zeros((rows, 0, 0))
 
     def learn(self, step: Floats, change: Floats, usable: Bools) -> None:
         """`change` is that of the Lagrangian's gradient over `step`."""
@@ -29,22 +33,32 @@ class LimitedMemoryBfgs:
         flat = usable & (bend < FLATTEST * length)
         kept = np.divide((1 - FLATTEST) * length, length - bend, np.ones(len(step)), where=flat)
         change = kept[:, None] * change + (1 - kept[:, None]) * step
-        inverse = np.divide(1, np.vecdot(step, change), np.zeros(len(step)), where=usable)
+        bend = np.vecdot(step, change)
+        inverse = np.divide(1, bend, np.zeros(len(step)), where=usable)
         stiffness = np.vecdot(change, change) * inverse
         self._scale = np.where(usable, 1 / np.maximum(stiffness, 1.0), self._scale)
-        self._pairs = [*self._pairs, (step, change, inverse)][-self._size :]
+        first = max(0, self._bends.shape[1] + 1 - self._size)
+        older = self._inverse[:, first:, first:]
+        overlaps = self._steps[:, first:] @ change[..., None]
+        self._inverse = np.zeros((len(step), *(2 * [older.shape[1] + 1])))
+        self._inverse[:, :-1, :-1], self._inverse[:, -1, -1] = older, inverse
+        self._inverse[:, :-1, -1] = -(older @ overlaps)[..., 0] * inverse[:, None]
+        self._steps, self._changes, self._bends = (
+            np.concatenate([kept[:, first:], new[:, None]], axis=1)
+            for kept, new in ((self._steps, step), (self._changes, change), (self._bends, bend))
+        )
 
     def solve(self, vectors: Floats) -> Floats:
         """The inverse Hessian times each of (any, rows, dimension) vectors."""
-        result, factors = vectors.copy(), []
-        for step, change, inverse in reversed(self._pairs):
-            factors.append(inverse * np.vecdot(step, result))
-            result -= factors[-1][..., None] * change
-        result *= self._scale[:, None]
-        for (step, change, inverse), factor in zip(self._pairs, reversed(factors), strict=True):
-            result += (factor - inverse * np.vecdot(change, result))[..., None] * step
-        return result
+        by_row = vectors.swapaxes(0, 1)
+        factors = by_row @ self._steps.mT @ self._inverse.mT
+        result = (by_row - factors @ self._changes) * self._scale[:, None, None]
+        rest = factors * self._bends[:, None] - result @ self._changes.mT
+        result += rest @ self._inverse @ self._steps
+        solved: Floats = result.swapaxes(0, 1)
+        return solved
 
     def keep(self, rows: Bools) -> None:
-        self._pairs = [(s[rows], y[rows], inverse[rows]) for s, y, inverse in self._pairs]
+        self._steps, self._changes = self._steps[rows], self._changes[rows]
+        self._bends, self._inverse = self._bends[rows], self._inverse[rows]
         self._scale = self._scale[rows]

@@ -133,7 +133,7 @@ def _length(vectors: Floats) -> Floats:
 
 def _descend(problem: Problem, rows: _Rows, effort: Effort, until: float) -> list[DesignPoint]:
     points: dict[int, DesignPoint] = {}
-    memory = LimitedMemoryBfgs(effort.memory, len(rows.u))
+    memory = LimitedMemoryBfgs(effort.memory, *rows.u.shape)
     for iteration in range(effort.iterations + 1):
         with np.errstate(all="ignore"):
             move, multiplier = _proposal(rows, memory)
@@ -177,11 +177,12 @@ def _outcomes(rows: _Rows, move: Floats, tolerance: float) -> NDArray[np.str_]:
     on_kink = (rows.idle >= PATIENCE) | (rows.radius <= SHORTEST_RADIUS)
     arrived = (np.abs(past) < 0.3 * math.sqrt(tolerance)) & (along >= ALIGNED * distance - 1e-6)
     remote = (distance > FARTHEST) & (rows.side * past < 0)
-    return np.select(
-        [np.isnan(rows.value), arrived & (settled | on_kink), remote, slope == 0],
-        ["unfinished", "converged", "remote", "unmoved"],
-        "unfinished",
-    )
+    outcomes = np.full(len(slope), "unfinished")
+    outcomes[slope == 0] = "unmoved"
+    outcomes[remote] = "remote"
+    outcomes[arrived & (settled | on_kink)] = "converged"
+    outcomes[np.isnan(rows.value)] = "unfinished"
+    return outcomes
 
 
 def _try(

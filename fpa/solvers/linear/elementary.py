@@ -61,7 +61,7 @@ class ElementarySampler(Sampler):
 
     def points(self, problem: Problem, rng: np.random.Generator, count: int) -> Floats:
         assert problem.linear is not None
-        draws = Draws.of(self.beta, rng, count)
+        draws = Draws.of(self.beta, rng, count, self.probability / self.total)
         direction = problem.linear.direction(self.limit[draws.event], self.step[draws.event])
         u = problem.normals(rng, count)
         return draws.inside(u, np.vecdot(u, direction), direction)
