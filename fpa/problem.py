@@ -99,6 +99,9 @@ class Problem:
     def asking(self, kind: str, steps: Ints) -> "Problem":
         return replace(self, question=Question(kind, np.asarray(steps)))
 
+    def on(self, model: Model) -> "Problem":
+        return replace(self, model=model, engine=choose_engine(model, self.substeps))
+
     def metered(self, meter: Meter) -> "Problem":
         return replace(self, meter=meter)
 

@@ -19,12 +19,14 @@ from fpa.results.types import Answer
 from fpa.solvers.context import Context
 from fpa.solvers.feedback.control_law import Law, LawMixture
 from fpa.solvers.feedback.learning import Learned, learn_by_levels, learn_from_paths
+from fpa.solvers.feedback.long_run import learn_on_window
 from fpa.solvers.feedback.training import unsteered
 from fpa.solvers.method import Method, Need
 from fpa.solvers.sampling.batch import Batch
 from fpa.solvers.sampling.defensive import mixture_shares
 from fpa.solvers.sampling.failing_paths import FailingPaths
 from fpa.solvers.sampling.sampler import PortableSampler, Sampler
+from fpa.solvers.sampling.short_window import short_window
 from fpa.solvers.sampling.streamed import (
     failure_watch,
     largest_streamed,
@@ -34,6 +36,7 @@ from fpa.solvers.sampling.streamed import (
     worth,
 )
 from fpa.solvers.sampling.thresholds import Thresholds, together
+from fpa.solvers.search.findings import search
 
 # Rules of thumb, checked on the calibration.
 SPARE_SHARE = 0.35  # in a sweep, for the laws of lower levels
@@ -168,6 +171,11 @@ def _widened(sampler: Feedback) -> LawMixture:
 
 def prepare(problem: Problem, context: Context) -> Feedback:
     """`problem` is on the compiled engine."""
+    if (window := short_window(problem)) is not None:
+        stage = context.within("short window")
+        paths = search(window, stage).paths
+        if learned := learn_on_window(problem, window, paths, stage):
+            return Feedback.of(problem, tuple(learned), ())
     learned, spare = learn_by_levels(problem, context.within("learning"))
     return Feedback.of(problem, tuple(learned), tuple(spare))
 

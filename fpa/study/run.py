@@ -10,6 +10,7 @@ from fpa.results.types import Answer, Result
 from fpa.solvers.context import Context, Journal, Pool
 from fpa.solvers.deterministic import as_safe, is_deterministic, one_path
 from fpa.solvers.dispatch import no_answer, solve
+from fpa.solvers.sampling.short_window import short_window
 from fpa.solvers.search.estimate import ROOM_FOR_INTEGRATION
 from fpa.solvers.search.findings import Findings, search
 from fpa.solvers.search.integration import FINER, integration_error
@@ -100,13 +101,14 @@ def with_problems_warnings(answer: Answer, problem: Problem) -> Answer:
 
 def refined(plan: Plan, problem: Problem, context: Context) -> tuple[Problem, Findings | None]:
     """The problem with as many substeps as its failing paths need, and what found those paths."""
+    is_stated = problem.substeps is not None
     try:
-        problem = problem.rationed(problem.meter.left / 2).tuned().metered(problem.meter)
+        problem = _tuned(plan, problem.rationed(problem.meter.left / 2)).metered(problem.meter)
     except BudgetSpent:
         problem = replace(problem.with_substeps(GUESSED_SUBSTEPS), objections=(UNTESTED,))
     if not (plan.method.goals and isinstance(problem.engine, Streaming)):
         return problem, None
-    goal, may_refine = context.goal, problem.substeps is None and not problem.objections
+    goal, may_refine = context.goal, not (is_stated or problem.objections)
     most = math.inf if plan.method.is_audited or plan.method.choose else goal.samples or math.inf
     findings, is_fresh = None, True
     while True:
@@ -130,6 +132,19 @@ def refined(plan: Plan, problem: Problem, context: Context) -> tuple[Problem, Fi
     if error > (ROOM_FOR_INTEGRATION * goal.target_cov if goal.samples is None else LARGEST_ERROR):
         problem = replace(problem, objections=(*problem.objections, _too_coarse(error)))
     return problem, replace(findings, integration_error=min(error, 1.0))
+
+
+def _tuned(plan: Plan, problem: Problem) -> Problem:
+    """Over a long run two integrations drift out of phase, which moves no probability.
+
+    So a window sets the substeps, if failing paths of the whole run are going to check them.
+    """
+    if plan.method.goals and problem.substeps is None and isinstance(problem.engine, Streaming):
+        window = short_window(problem.with_substeps(GUESSED_SUBSTEPS))
+        if window is not None and isinstance(window.engine, Streaming):
+            window = replace(window, substeps=None).tuned()
+            return replace(problem.integrated_like(window), objections=window.objections)
+    return problem.tuned()
 
 
 def _too_coarse(error: float) -> str:

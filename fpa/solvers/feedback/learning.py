@@ -76,14 +76,18 @@ def _nearest(problem: Problem, peaks: Floats) -> list[int]:
 
 
 def learn_from_paths(
-    problem: Problem, way: FailingPaths, known: Sequence[Learned], context: Context
+    problem: Problem,
+    way: FailingPaths,
+    known: Sequence[Learned],
+    context: Context,
+    is_steady: bool = False,
 ) -> Learned:
     """A law fitted to the paths, and refined on its own share of the failures that it causes.
 
     It works at the real barrier throughout, so the output's levels play no part.
     """
     limit, parameters = int(way.limit[0]), len(problem.model.parameters)
-    trainer, plain = Trainer(problem, limit), unsteered(problem)
+    trainer, plain = Trainer(problem, limit, is_steady=is_steady), unsteered(problem)
     watch, way = trainer.watch(np.zeros(1)), way.resampled(trainer.room(len(way)), context.rng())
     static = way.u[:, ~trainer.engine.white_variables]
     elite = trainer.elite(problem.replay(way.u, watch, plain.steering, True), way.mass, static)

@@ -38,9 +38,12 @@ class Rung:
 class Trainer:
     """The law uses only the noise and the states that can reach its limit state."""
 
-    def __init__(self, problem: Problem, limit: int, scale: float = 1.0) -> None:
+    def __init__(
+        self, problem: Problem, limit: int, scale: float = 1.0, is_steady: bool = False
+    ) -> None:
         assert problem.streaming is not None
         self.problem, self.engine, model = problem, problem.streaming, problem.model
+        self._is_steady = is_steady  # whether the gains are the same at every step
         self._scales = scale * (np.arange(problem.limits) == limit)
         felt = influences(model, model.limits[limit].excess)
         self._white = self.engine.white_channels & [c.name in felt for c in model.channels]
@@ -63,7 +66,7 @@ class Trainer:
         own = self._narrowed(law)
         for _ in range(ITERATIONS):
             moments = Moments.of(elite, own, self._white).pooled(earlier, relevance)
-            own = moments.law(own, self._white, self._states, self.problem.steps)
+            own = moments.law(own, self._white, self._states, self.problem.steps, self._is_steady)
         return self._widened(own), moments
 
     def room(self, paths: int) -> int:

@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 
-from fpa.engine.choice import choose_engine
 from fpa.model.model import Model
 from fpa.model.symbolic import substitute
 from fpa.problem import Problem
@@ -66,7 +65,7 @@ def window_plan(plan: Plan, problem: Problem, window: Window) -> Plan:
     inner = planned(plan, problem, window_document(plan.document, storm, window), why)
     if not window.lead:
         return inner
-    return replace(inner, problem=_on(inner.problem, _with_calm_filters(inner.problem.model)))
+    return replace(inner, problem=inner.problem.on(_with_calm_filters(inner.problem.model)))
 
 
 def _with_calm_filters(model: Model) -> Model:
@@ -102,8 +101,4 @@ def with_thresholds(problem: Problem, other: Problem) -> Problem:
     """With those of the other problem, which a sweep may have moved, and with its meter."""
     pairs = zip(problem.model.criteria, other.model.criteria, strict=True)
     criteria = tuple(replace(own, threshold=given.threshold) for own, given in pairs)
-    return _on(problem, replace(problem.model, criteria=criteria)).metered(other.meter)
-
-
-def _on(problem: Problem, model: Model) -> Problem:
-    return replace(problem, model=model, engine=choose_engine(model, problem.substeps))
+    return problem.on(replace(problem.model, criteria=criteria)).metered(other.meter)
