@@ -13,7 +13,7 @@ from fpa.engine.external.supervision import current, supervised
 from fpa.engine.guidance import Apprentice, Guide
 from fpa.engine.linear.engine import LinearEngine
 from fpa.engine.linear.gaussian import GaussianForm
-from fpa.engine.steering import Passages, Starts, Steering, Streaming, Watch
+from fpa.engine.steering import Passages, Starts, Steering, Streaming, Trace, Wanted, Watch
 from fpa.model.arrays import Floats, Ints
 from fpa.model.external import PythonFunction
 from fpa.model.grid import Grid
@@ -235,26 +235,24 @@ class Problem:
         self.meter.charge(len(starts))
         return self.streaming.stream(starts, watch, steering)
 
-    def retrace(
-        self, starts: Starts, watch: Watch, steering: Steering | None = None
-    ) -> tuple[Passages, Floats, Floats]:
-        """The same paths again, with their drives and the features of a feedback law."""
-        assert self.streaming is not None
-        self.meter.charge(len(starts))
-        return self.streaming.retrace(starts, watch, steering)
-
-    def replay(
-        self, u: Floats, watch: Watch, steering: Steering, record: bool = False
-    ) -> tuple[Passages, Floats, Floats]:
-        """`retrace` for given paths: nothing is steered, but the likelihood ratios are found."""
+    def replay(self, u: Floats, watch: Watch, steering: Steering) -> Passages:
+        """`stream` for given paths: nothing is steered, but the likelihood ratios are found."""
         assert self.streaming is not None
         self.meter.charge(len(u))
-        return self.streaming.replay(u, watch, steering, record)
+        return self.streaming.replay(u, watch, steering)
+
+    def trace(
+        self, paths: Starts | Floats, watch: Watch, steering: Steering, wanted: Wanted
+    ) -> Trace:
+        """Streamed paths once more, or given ones, with what a feedback law is fitted to."""
+        assert self.streaming is not None
+        self.meter.charge(len(paths))
+        return self.streaming.trace(paths, watch, steering, wanted)
 
     def variables(self, starts: Starts, watch: Watch, steering: Steering | None = None) -> Floats:
         """The vectors u of a few streamed paths, which have been counted before."""
         assert self.streaming is not None
-        return self.streaming.variables(starts, self.streaming.retrace(starts, watch, steering)[1])
+        return self.streaming.variables(starts, watch, steering)
 
     def histories(self, u: Floats) -> Histories:
         """For display: these paths have been evaluated, and counted, before."""

@@ -6,7 +6,7 @@ from typing import Protocol, runtime_checkable
 import numpy as np
 from numpy.typing import NDArray
 
-from fpa.model.arrays import Bools, Floats, Ints
+from fpa.model.arrays import Bools, Floats, Ints, Singles
 
 MAX_SHIFT = 6.0  # of the noise in one step, in standard deviations
 
@@ -67,6 +67,24 @@ class Passages:
     peaks: Floats  # (paths, limits) for the limits watched, until the path is dropped
 
 
+@dataclass(frozen=True)
+class Wanted:
+    """The part of the noise, and of the features, that a law may use."""
+
+    channels: Bools
+    features: Bools
+
+
+@dataclass(frozen=True)
+class Trace:
+    """Paths up to their passages. Single precision is ample for a proposal, and twice as fast."""
+
+    noise: Singles  # (steps, channels, paths)
+    features: Singles  # (steps, features + 1, paths), at each step's start; 0 from `end` on
+    sizes: Floats  # by which the features were divided
+    end: Ints  # the step at which each path passed the level; 0 if it never did
+
+
 @runtime_checkable
 class Streaming(Protocol):
     """An engine that draws white noise as it goes; `CompiledEngine` documents the methods."""
@@ -97,12 +115,12 @@ class Streaming(Protocol):
         self, starts: Starts, watch: Watch, steering: Steering | None = None
     ) -> Passages: ...
 
-    def retrace(
+    def replay(self, u: Floats, watch: Watch, steering: Steering) -> Passages: ...
+
+    def trace(
+        self, paths: Starts | Floats, watch: Watch, steering: Steering, wanted: Wanted
+    ) -> Trace: ...
+
+    def variables(
         self, starts: Starts, watch: Watch, steering: Steering | None = None
-    ) -> tuple[Passages, Floats, Floats]: ...
-
-    def replay(
-        self, u: Floats, watch: Watch, steering: Steering, record: bool
-    ) -> tuple[Passages, Floats, Floats]: ...
-
-    def variables(self, starts: Starts, drives: Floats) -> Floats: ...
+    ) -> Floats: ...

@@ -1,5 +1,8 @@
 """Which states, drives and parameters can reach a formula through the equations."""
 
+from collections.abc import Sequence
+from functools import cache
+
 import numpy as np
 
 from fpa.model.arrays import Ints
@@ -14,17 +17,30 @@ FEW_PULSES = 3  # in a run, at the median interval; a rule of thumb
 
 def influences(model: Model, *formulas: Expr) -> set[str]:
     """The names that the formulas depend on. A term that a constant makes zero counts for none."""
+    return set[str]().union(*influences_of_each(model, formulas))
+
+
+def influences_of_each(model: Model, formulas: Sequence[Expr]) -> list[set[str]]:
     constants = {name: number(value) for name, value in model.constants.items()}
     equations = substitute([*model.changes, *model.initial], constants, fold=True)
-    of_state = {name: equations[i :: len(model.states)] for i, name in enumerate(model.states)}
-    if model.external is not None:  # its responses may depend on every input and parameter
-        formulas = (*formulas, *model.inputs.values())
-    reached = set() if model.external is None else set(model.parameters.names)
-    new = set(names_in(*substitute(formulas, constants, fold=True)))
-    while new:
-        reached |= new
-        new = set(names_in(*(f for name in new for f in of_state.get(name, ())))) - reached
-    return reached
+
+    @cache
+    def direct(name: str) -> frozenset[str]:
+        own = equations[model.states.index(name) :: len(model.states)]
+        return frozenset(names_in(*own))
+
+    # An external model's responses may depend on every input and parameter.
+    inputs = [] if model.external is None else [*model.inputs.values()]
+    always = set(names_in(*substitute(inputs, constants, fold=True)))
+    always |= set(() if model.external is None else model.parameters.names)
+    found, states = [], set(model.states)
+    for formula in substitute(formulas, constants, fold=True):
+        reached, new = set[str](), always.union(names_in(formula))
+        while new:
+            reached |= new
+            new = set[str]().union(*map(direct, new & states)) - reached
+        found.append(reached)
+    return found
 
 
 def is_random(model: Model, *formulas: Expr) -> bool:

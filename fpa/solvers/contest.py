@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterator
 from contextlib import suppress
 from dataclasses import replace
 
-from fpa.model.modes import has_sharp_filter
+from fpa.model.modes import filter_states, has_sharp_filter
 from fpa.problem import BudgetSpent, Problem
 from fpa.results.types import Answer
 from fpa.solvers.context import Context
@@ -30,6 +30,7 @@ SUBSET_PILOT = 4096
 PLAIN_IS_CHEAPEST = 12_000  # evaluations; setting up any other method costs about as much
 PLAIN_BEHIND_FILTER = 70_000  # the same where a law has so many features that learning is slow
 GOOD_AT_ONCE, GOOD_ENOUGH = 25_000, 60_000  # too few to repay a second, or a later, pilot
+MANY_STATES = 12  # with 60, a law took 79,000 evaluations to 5%, and design points 3,500
 OVERRUN = 3  # times the predicted cost, after which the next method gets its turn
 MOST_TURNS = 3  # further ones, for a sampler that is repaired each time
 
@@ -118,10 +119,12 @@ class Contest:
         return [method for method in methods if method.obstacle(self.problem) is None]
 
     def _candidates(self) -> list[Method]:
-        """Feedback comes late where the engine is linear, as design points are then exact."""
+        """Feedback comes late where design points are exact, or where a law is slow to learn."""
         problem = self.problem
         names = ["orthogonal_plane" if problem.question.kind == "crossing_rate" else "mixture_is"]
-        names.insert(0 if problem.streaming or not problem.differentiable else 1, "feedback_is")
+        is_large = len(problem.model.states) - len(filter_states(problem.model)) > MANY_STATES
+        is_late = problem.differentiable and (is_large or not problem.streaming)
+        names.insert(int(is_late), "feedback_is")
         is_small = len(switches_of(problem)) == problem.dimension
         names.insert(0 if is_small else 2, "adaptive_is")
         return self._applicable(*names, "subset")

@@ -13,11 +13,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fpa.engine.steering import Passages, Starts, Watch
-from fpa.model.arrays import Floats
+from fpa.model.arrays import Floats, Ints
 from fpa.problem import Problem
 from fpa.results.types import Answer
 from fpa.solvers.context import Context
 from fpa.solvers.feedback.control_law import Law, LawMixture
+from fpa.solvers.feedback.families import families_of
 from fpa.solvers.feedback.learning import Learned, learn_by_levels, learn_from_paths
 from fpa.solvers.feedback.long_run import learn_on_window
 from fpa.solvers.feedback.training import unsteered
@@ -25,6 +26,7 @@ from fpa.solvers.method import Method, Need
 from fpa.solvers.sampling.batch import Batch
 from fpa.solvers.sampling.defensive import mixture_shares
 from fpa.solvers.sampling.failing_paths import FailingPaths
+from fpa.solvers.sampling.instants import AtInstants, at_instant
 from fpa.solvers.sampling.sampler import PortableSampler, Sampler
 from fpa.solvers.sampling.short_window import short_window
 from fpa.solvers.sampling.streamed import (
@@ -39,6 +41,7 @@ from fpa.solvers.sampling.thresholds import Thresholds, together
 from fpa.solvers.search.findings import search
 
 # Rules of thumb, checked on the calibration.
+MOST_INSTANTS = 50  # each gets a law; closer times share their failures, so other samplers do well
 SPARE_SHARE = 0.35  # in a sweep, for the laws of lower levels
 WITH_DEFENSIVE_COPY = np.array([0.8, 0.2])
 # Paths that fail with less of a push than the law gives carry the largest weights.
@@ -68,7 +71,7 @@ class Feedback(PortableSampler):
             [share * split for share, split in zip(shares, splits, strict=True)]
         )
         laws = tuple(law for each in learned for law in each.laws)
-        is_hard = len({each.limit for each in learned}) < len(learned)
+        is_hard = len({each.family for each in learned}) < len(learned)
         return cls(
             LawMixture(laws, shares, CAUTIOUS_STRENGTHS if is_hard else STRENGTHS), learned, spare
         )
@@ -77,9 +80,12 @@ class Feedback(PortableSampler):
     def is_repairable(self) -> bool:
         return True
 
+    def families(self, problem: Problem) -> Ints:
+        return families_of(problem.model)
+
     def weights_at(self, u: Floats, problem: Problem, rng: np.random.Generator) -> Floats:
         assert problem.streaming is not None
-        passages = problem.replay(u, failure_watch(problem), self.mixture.steering)[0]
+        passages = problem.replay(u, failure_watch(problem), self.mixture.steering)
         weights = self.mixture.weights(u[:, ~problem.streaming.white_variables], passages)
         return np.where(worth(problem, passages) > 0, weights, 0.0)[:, 0]
 
@@ -169,8 +175,10 @@ def _widened(sampler: Feedback) -> LawMixture:
     return replace(mixture, laws=(*mixture.laws, *spare), shares=shares)
 
 
-def prepare(problem: Problem, context: Context) -> Feedback:
+def prepare(problem: Problem, context: Context) -> Sampler:
     """`problem` is on the compiled engine."""
+    if problem.question.is_curve:
+        return _at_each_instant(problem, context)
     if (window := short_window(problem)) is not None:
         stage = context.within("short window")
         paths = search(window, stage).paths
@@ -178,6 +186,18 @@ def prepare(problem: Problem, context: Context) -> Feedback:
             return Feedback.of(problem, tuple(learned), ())
     learned, spare = learn_by_levels(problem, context.within("learning"))
     return Feedback.of(problem, tuple(learned), tuple(spare))
+
+
+def _at_each_instant(problem: Problem, context: Context) -> Sampler:
+    """From the last time back, as each law is a good first guess for an earlier time."""
+    steps, parts = problem.steps.tolist(), list[Feedback]()
+    for instant in reversed(range(len(steps))):
+        later = parts[0].learned if parts else ()
+        similar = [each.advanced(steps[instant + 1] - steps[instant]) for each in later]
+        own = at_instant(problem, instant)
+        learned, _ = learn_by_levels(own, context.within(f"instant {instant}"), similar)
+        parts.insert(0, Feedback.of(own, tuple(learned), ()))
+    return AtInstants(tuple(parts))
 
 
 def _steerable(problem: Problem) -> Problem:
@@ -190,6 +210,10 @@ def _has_white_noise(problem: Problem) -> bool:
     return model.external is None and any(c.white for c in model.channels)
 
 
+def _has_few_instants(problem: Problem) -> bool:
+    return not problem.question.is_curve or len(problem.steps) <= MOST_INSTANTS
+
+
 METHOD = Method(
     name=Feedback.name,
     summary="steers white noise by a learned feedback law; for rare nonlinear failures",
@@ -200,6 +224,6 @@ METHOD = Method(
     analyses=("first_passage", "exceedance", "crossing_rate"),
     needs=(
         Need("equations of motion and a white-noise input", _has_white_noise),
-        Need("one time, not several", lambda problem: not problem.question.is_curve),
+        Need(f"a curve of at most {MOST_INSTANTS} times", _has_few_instants),
     ),
 )

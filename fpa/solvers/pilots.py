@@ -27,6 +27,7 @@ class Pilot:
 
 
 def pilot(sampler: Sampler, problem: Problem, context: Context, samples: int) -> Pilot:
+    samples = max(samples, 4 * sampler.first_batch(problem)) if sampler.alone(0) else samples
     samples = int(max(2, min(samples, problem.meter.left / 10 / sampler.cost())))
     stage = context.within(f"{sampler.name}/pilot").aiming_at(Goal(samples=samples))
     progress = sample(sampler, problem, stage)

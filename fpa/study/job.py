@@ -13,6 +13,7 @@ from fpa.model.external import PythonFunction
 from fpa.results.types import Result, Sweep
 from fpa.solvers.context import Context, Journal, Pool, SerialPool
 from fpa.study.execution.memory import explaining_memory
+from fpa.study.execution.threads import sharing_set_up
 from fpa.study.plan import Plan
 
 Finished = TypeVar("Finished", bound=Result | Sweep, covariant=True)
@@ -36,7 +37,12 @@ class Job(Generic[Finished]):
         advice = what_to_reduce(self.plan, pool)
         # One thread per batch: BLAS would oversubscribe the cores, and its sums vary with threads.
         blas = _thread_pools(len(sys.modules))
-        with self.plan.document.locating(), blas.limit(limits=1), explaining_memory(advice):
+        with (
+            self.plan.document.locating(),
+            blas.limit(limits=1),
+            explaining_memory(advice),
+            sharing_set_up(pool),
+        ):
             context = replace(context, report=report) if report else context
             if isinstance(self.plan.problem.model.external, PythonFunction):
                 from fpa.study.execution.supervise import run_supervised

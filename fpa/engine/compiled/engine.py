@@ -11,7 +11,9 @@ from fpa.engine.compiled import workspace as ws
 from fpa.engine.compiled.cache import program_address, run_kernel
 from fpa.engine.compiled.forward import Setup, run_forward
 from fpa.engine.compiled.program import Program
-from fpa.engine.steering import Passages, Starts, Steering, Watch
+from fpa.engine.compiled.sharing import run_on_cores
+from fpa.engine.compiled.tracing import SIZED_ON, feature_sizes, traced
+from fpa.engine.steering import Passages, Starts, Steering, Trace, Wanted, Watch
 from fpa.model.arrays import Bools, Floats, Ints
 from fpa.model.histories import Histories, histories_of
 from fpa.model.model import Model
@@ -116,7 +118,7 @@ class CompiledEngine:
             "value": np.empty(paths),
             "gradient": np.zeros((paths, program.channels, model.grid.steps)),
         }
-        run_kernel("adjoint", ws.ADJOINT_JOB, job)
+        run_on_cores("adjoint", ws.ADJOINT_JOB, job, int(step.max()))
         with np.errstate(invalid="ignore", over="ignore"):
             gradient = model.through_drives(u, job["gradient"])
             if len(model.parameters):
@@ -140,39 +142,32 @@ class CompiledEngine:
         setup = self._streaming_setup(starts)
         return run_forward(setup, watch, starts=starts, steering=steering, stops=True)[0]
 
-    def retrace(
-        self, starts: Starts, watch: Watch, steering: Steering | None = None
-    ) -> tuple[Passages, Floats, Floats]:
-        """`stream`, with the drives and the features at the start of each step; 0 once it ends."""
-        return self._traced(self._streaming_setup(starts), watch, starts, steering)
-
-    def replay(
-        self, u: Floats, watch: Watch, steering: Steering, record: bool
-    ) -> tuple[Passages, Floats, Floats]:
-        """`retrace` for given paths. Without `record` it gives the passages alone."""
+    def replay(self, u: Floats, watch: Watch, steering: Steering) -> Passages:
+        """`stream` for given paths: nothing is steered, but the likelihood ratios are found."""
         setup = self._setup(u, self.model.drives(u))
-        if record:
-            return self._traced(setup, watch, None, steering)
-        passages, nothing = run_forward(setup, watch, steering=steering, stops=True)
-        return passages, nothing, nothing
+        return run_forward(setup, watch, steering=steering, stops=True)[0]
 
-    def _traced(
-        self, setup: Setup, watch: Watch, starts: Starts | None, steering: Steering | None
-    ) -> tuple[Passages, Floats, Floats]:
-        program = self.program
-        features = len(program.feature_names) if steering else 0
-        recorded = [program.drive_row + i for i in range(program.channels)]
-        recorded += [program.state_row + i for i in range(features)]
-        passages, record = run_forward(
+    def trace(
+        self, paths: Starts | Floats, watch: Watch, steering: Steering, wanted: Wanted
+    ) -> Trace:
+        """Streamed paths once more, or given ones, with what a feedback law is fitted to."""
+        if isinstance(paths, Starts):
+            few = paths.take(np.arange(min(SIZED_ON, len(paths))))
+            sizes = feature_sizes(self._streaming_setup(few), few, watch, steering, wanted)
+            return traced(self._streaming_setup(paths), paths, watch, steering, wanted, sizes)
+        first, whole = (self._setup(u, self.model.drives(u)) for u in (paths[:SIZED_ON], paths))
+        sizes = feature_sizes(first, None, watch, steering, wanted)
+        return traced(whole, None, watch, steering, wanted, sizes)
+
+    def variables(self, starts: Starts, watch: Watch, steering: Steering | None = None) -> Floats:
+        """The vectors u of streamed paths; the noise is 0 once a path has ended."""
+        setup, rows = self._streaming_setup(starts), np.flatnonzero(self.white_channels)
+        recorded = (self.program.drive_row + rows).tolist()
+        _, noise = run_forward(
             setup, watch, starts=starts, steering=steering, recorded=recorded, stops=True
         )
-        np.copyto(record, 0.0, where=np.isnan(record))
-        return passages, record[:, : program.channels, 1:], record[:, program.channels :, :-1]
-
-    def variables(self, starts: Starts, drives: Floats) -> Floats:
-        """The vectors u of retraced paths."""
         u = self._without_noise(starts)
-        u[:, self.white_variables] = drives[:, self.white_channels].reshape(len(u), -1)
+        u[:, self.white_variables] = np.nan_to_num(noise[..., 1:]).reshape(len(u), -1)
         return u
 
     @cached_property

@@ -8,10 +8,12 @@ import numpy as np
 
 from fpa.engine.base import SAFE
 from fpa.engine.compiled import workspace as ws
-from fpa.engine.compiled.cache import run_kernel
 from fpa.engine.compiled.program import Program
+from fpa.engine.compiled.sharing import aligned, run_on_cores
 from fpa.engine.steering import Passages, Starts, Steering, Watch
-from fpa.model.arrays import Floats
+from fpa.model.arrays import Floats, Singles
+
+ONES = -1  # stands for a row that is 1 in every lane
 
 
 @dataclass(frozen=True)
@@ -28,13 +30,16 @@ class Setup:
         table = np.zeros((rows, self.initial.shape[1]))
         table[program.state_row :][: program.states] = self.initial
         table[program.coefficient_row :][: len(self.coefficients)] = self.coefficients
-        return self.fields | {"table": table, "rows": rows, "work": _aligned(rows * ws.STRIDE)}
+        return self.fields | {"table": table, "rows": rows, "work": aligned(rows * ws.STRIDE)}
 
 
-def _aligned(size: int) -> Floats:
-    """Zeros that start on a cache line, so that no vector straddles two."""
-    memory = np.zeros(size + 8)
-    return memory[-memory.ctypes.data % 64 // 8 :]
+@dataclass(frozen=True)
+class Tracing:
+    """Rows to be scaled into `out`, (steps + 1, rows, paths), for as long as each path runs."""
+
+    rows: Sequence[int]
+    scales: Floats
+    out: Singles
 
 
 def run_forward(
@@ -44,6 +49,7 @@ def run_forward(
     starts: Starts | None = None,
     steering: Steering | None = None,
     recorded: Sequence[int] = (),
+    tracing: Tracing | None = None,
     stops: bool = False,
 ) -> tuple[Passages, Floats]:
     """With `starts` the kernel draws the white noise. With `stops` it drops paths that are done.
@@ -62,6 +68,7 @@ def run_forward(
         "ratio": rows.take(components),
     }
     own |= {"spare": rows.take(program.channels), "shift": rows.take(laws * program.channels)}
+    ones = rows.take()
     checked = np.zeros(steps + 1, np.int64)
     checked[watch.steps] = 1
     job: dict[str, Any] = setup.job(rows.used) | {
@@ -102,6 +109,10 @@ def run_forward(
         job |= {
             key: np.ascontiguousarray(getattr(steering, key), float) for key in ("gains", "onsets")
         }
-    run_kernel("simulate", ws.SIMULATE_JOB, job)
+    if tracing is not None:
+        table[ones] = 1.0
+        job |= {"traced": len(tracing.rows), "trace_scales": tracing.scales, "trace": tracing.out}
+        job["traced_rows"] = np.array([ones if i == ONES else i for i in tracing.rows], np.int64)
+    run_on_cores("simulate", ws.SIMULATE_JOB, job, int(job["last_step"]))
     passages = Passages(job["event_step"], job["event_limit"], job["event_ratio"], peaks.T.copy())
     return passages, job["record"]

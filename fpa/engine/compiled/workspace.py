@@ -14,6 +14,7 @@ LANES = 128
 STRIDE = LANES + 8  # not a power of two, so that rows do not collide in the cache
 BLOWN_UP = 1e150
 MAX_RATIO = 1e300
+MAX_TRACED = 1e3  # times its usual size: a path that runs away must not swamp a regression
 
 # The operations of a generated program.
 JUMP, PASS, OBSERVE, FEATURES, FINISH = range(5)
@@ -27,7 +28,7 @@ TIME, PHASE, ORDER, ROUND, DT, SPAN, KERNEL_SCALARS = range(7)
 _MODEL_FIELDS = """
     program scalars work table rows paths steps substeps rounds passes stages has_jumps left_row
     states state_row channels drive_row white
-    drives path_stride channel_stride
+    drives path_stride channel_stride first_path end_path
 """
 _SIMULATE_FIELDS = """
     limits excess_row health_row checked last_step scales peak_row
@@ -35,7 +36,7 @@ _SIMULATE_FIELDS = """
     event_step event_limit event_ratio
     draws random_row spare_row
     laws strengths strength_values features gains onsets component_row onset_row ratio_row shift_row
-    sums_row recorded recorded_rows record
+    sums_row recorded recorded_rows record traced traced_rows trace_scales trace
 """
 _ADJOINT_FIELDS = """
     backward tape tape_lanes taped taped_rows rounds_used limits excess_row twins

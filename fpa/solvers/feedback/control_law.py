@@ -21,6 +21,13 @@ class Law:
     onsets: Floats  # the probability that steering begins at each step
     static: Gaussian  # for the random parameters, and any load that is not white noise
 
+    def advanced(self, steps: int) -> "Law":
+        """The same pushes, so many steps earlier. Onsets before t = 0 move to it."""
+        gains = np.pad(self.gains[steps:], ((0, steps), (0, 0), (0, 0)))
+        onsets = np.pad(self.onsets[steps:], (0, steps))
+        onsets[0] += self.onsets[:steps].sum()
+        return replace(self, gains=gains, onsets=onsets)
+
     def mirrored(self, even_features: Bools) -> "Law":
         """The law for the opposite barrier, if the system is symmetric."""
         return replace(self, gains=self.gains * np.where([*even_features, True], -1, 1))

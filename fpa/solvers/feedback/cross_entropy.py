@@ -1,4 +1,4 @@
-"""Rubinstein's cross-entropy method on a rising level, for one limit state.
+"""Rubinstein's cross-entropy method on a rising level, for one family of limit states.
 
 A law that suits a low level is often far too strong for a high one, and then every path fails
 with a useless weight. So rounds mix weaker copies of the law, and the level rises only as far as

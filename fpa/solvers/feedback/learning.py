@@ -11,11 +11,12 @@ from fpa.problem import Problem
 from fpa.solvers.context import Context
 from fpa.solvers.feedback.control_law import Law, LawMixture
 from fpa.solvers.feedback.cross_entropy import CrossEntropy
+from fpa.solvers.feedback.families import families_of
 from fpa.solvers.feedback.training import ENOUGH, MEMORY, STRENGTHS, Rung, Trainer, unsteered
 from fpa.solvers.probability import effective_size, tempered
 from fpa.solvers.sampling.failing_paths import CHAINED, FailingPaths
 from fpa.solvers.sampling.gaussian import Gaussian
-from fpa.solvers.sampling.nearness import limit_scales
+from fpa.solvers.sampling.nearness import limit_scales, nearness
 
 # Rules of thumb, checked on the calibration.
 CLIMBS = 4  # the other limit states get laws only if the audit shows that they need them
@@ -30,32 +31,44 @@ FEWEST_FAILURES = 8  # in a round that is learned from
 class Learned:
     laws: tuple[Law, ...]  # the fitted one, and perhaps a defensive copy
     probability: float
-    limit: int
+    family: int  # the first of the limit states that it is for
+
+    def advanced(self, steps: int) -> "Learned":
+        return replace(self, laws=tuple(law.advanced(steps) for law in self.laws))
 
 
-def learn_by_levels(problem: Problem, context: Context) -> tuple[list[Learned], list[Law]]:
-    """Laws for the limit states that ordinary paths come nearest to, and laws for lower levels."""
+def learn_by_levels(
+    problem: Problem, context: Context, similar: Sequence[Learned] = ()
+) -> tuple[list[Learned], list[Law]]:
+    """Laws for the limit states that ordinary paths come nearest to, and laws for lower levels.
+
+    The laws of a `similar` problem shorten the climbs.
+    """
     engine = problem.streaming
     assert engine is not None
-    survey = engine.starts(context.rng("survey"), Trainer(problem, 0).size)
+    families, limits = families_of(problem.model), problem.model.limits
+    survey = engine.starts(context.rng("survey"), Trainer(problem, families == 0).size)
     never = Watch(problem.steps, np.ones(problem.limits), np.array([np.inf]))
     peaks = np.clip(problem.stream(survey, never).peaks, -1e100, 1e100)
-    scales, limits = limit_scales(problem, peaks), problem.model.limits
+    scales = limit_scales(problem, peaks)
     learned: list[Learned] = []
     trails: dict[int, list[Law]] = {}
-    for limit in _nearest(problem, peaks)[:CLIMBS]:
-        opposite = (k for k in learned if limits[k.limit].response is limits[limit].response)
-        twin = next((k for k in opposite if limits[k.limit].sign != limits[limit].sign), None)
+    for family in [*dict.fromkeys(families[_nearest(problem, peaks)].tolist())][:CLIMBS]:
+        own, watched = limits[family], families == family
+        opposite = (k for k in learned if limits[k.family].response is own.response)
+        twin = next((k for k in opposite if limits[k.family].sign != own.sign), None)
         floor = NEGLIGIBLE * max((known.probability for known in learned), default=0.0)
-        climb = CrossEntropy(Trainer(problem, limit, scales[limit]), context.within(str(limit)))
+        climb = CrossEntropy(Trainer(problem, watched, scales), context.within(str(family)))
         guess = twin.laws[0].mirrored(engine.even_features) if twin else None
-        laws, probability = climb.climb(survey, peaks[:, limit] * scales[limit], floor, guess)
+        guess = next((k.laws[0] for k in similar if k.family == family), guess)
+        peak = nearness(peaks[:, watched], scales[watched])
+        laws, probability = climb.climb(survey, peak, floor, guess)
         mirrored = (
-            [law.mirrored(engine.even_features) for law in trails[twin.limit]] if twin else []
+            [law.mirrored(engine.even_features) for law in trails[twin.family]] if twin else []
         )
-        trails[limit] = _spaced([*mirrored, *climb.trail[bool(twin) :]])
+        trails[family] = _spaced([*mirrored, *climb.trail[bool(twin) :]])
         if laws:
-            learned.append(Learned(laws, probability, limit))
+            learned.append(Learned(laws, probability, family))
     return learned, [law for trail in trails.values() for law in trail]
 
 
@@ -67,10 +80,9 @@ def _spaced(laws: list[Law]) -> list[Law]:
 def _nearest(problem: Problem, peaks: Floats) -> list[int]:
     """Limit states in order of how near ordinary paths come, in units of their own spread."""
     middle, high = np.quantile(peaks, [0.5, 0.98], axis=0)
-    nearness = high / (high - middle + 1e-100)
     # The two sides of a response stay together: the second is cheap to learn from the first.
     responses = [limit.response for limit in problem.model.limits]
-    ranked = np.argsort(-nearness, kind="stable").tolist()
+    ranked = np.argsort(high / (middle - high - 1e-100), kind="stable").tolist()
     rank = {response: n for n, response in enumerate(dict.fromkeys(responses[i] for i in ranked))}
     return sorted(ranked, key=lambda i: rank[responses[i]])
 
@@ -86,14 +98,15 @@ def learn_from_paths(
 
     It works at the real barrier throughout, so the output's levels play no part.
     """
-    limit, parameters = int(way.limit[0]), len(problem.model.parameters)
-    trainer, plain = Trainer(problem, limit, is_steady=is_steady), unsteered(problem)
-    watch, way = trainer.watch(np.zeros(1)), way.resampled(trainer.room(len(way)), context.rng())
+    families, parameters = families_of(problem.model), len(problem.model.parameters)
+    family = int(families[way.limit[0]])
+    trainer = Trainer(problem, families == family, is_steady=is_steady)
+    way = way.resampled(trainer.room(len(way)), context.rng())
     static = way.u[:, ~trainer.engine.white_variables]
-    elite = trainer.elite(problem.replay(way.u, watch, plain.steering, True), way.mass, static)
+    elite = trainer.elite(way.u, way.mass, 0.0, unsteered(problem).steering)
     law, moments = trainer.first_law(replace(elite, worth=CHAINED)), None
     density = Gaussian.fitted(static, way.mass, parameters, CHAINED * len(way))
-    rivals, probability = [each for each in known if each.limit == limit], way.total
+    rivals, probability = [each for each in known if each.family == family], way.total
     for number in range(MOST_ROUNDS):
         rung = _round(
             trainer, replace(law, static=density), probability, rivals, context.rng(number)
@@ -110,7 +123,7 @@ def learn_from_paths(
         if number + 1 >= FEWEST_ROUNDS and moments.effective >= ENOUGH / 2 * trainer.size:
             break
     laws = trainer.with_defensive_copies(replace(law, static=density), moments)
-    return Learned(laws, probability, limit)
+    return Learned(laws, probability, family)
 
 
 def _round(

@@ -4,10 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from fpa.model.arrays import Floats, Ints
+from fpa.model.arrays import Bools, Floats, Ints
 from fpa.problem import Problem
 from fpa.solvers.context import Context
 from fpa.solvers.feedback.control_law import Law, LawMixture
+from fpa.solvers.feedback.families import families_of
 from fpa.solvers.feedback.fitting import EVEN_SHARE
 from fpa.solvers.feedback.learning import CLIMBS, Learned, learn_from_paths
 from fpa.solvers.feedback.training import STRENGTHS, Trainer, unsteered
@@ -28,21 +29,22 @@ def learn_on_window(
     paths = paths.without_diverged()
     if not window.streaming or window.streaming.feature_names != problem.streaming.feature_names:
         return []
-    idle, masses, learned = unsteered(problem).laws[0], np.bincount(paths.limit, paths.mass), []
-    for limit in np.argsort(-masses)[: min(CLIMBS, np.count_nonzero(masses))]:
-        stage = context.within(str(limit))
-        way = paths.take(paths.limit == limit)
+    families, idle, learned = families_of(problem.model), unsteered(problem).laws[0], []
+    masses = np.bincount(families[paths.limit], paths.mass)
+    for family in np.argsort(-masses)[: min(CLIMBS, np.count_nonzero(masses))]:
+        stage, watched = context.within(str(family)), families == family
+        way = paths.take(watched[paths.limit])
         law = learn_from_paths(window, way, (), stage, is_steady=True).laws[0]
         steady = Law(idle.gains + law.gains[0], idle.onsets, law.static)
-        if (timed := _timed(problem, steady, int(limit), stage.rng("onsets"))) is None:
+        if (timed := _timed(problem, steady, watched, stage.rng("onsets"))) is None:
             return []
         learned.append(timed)
     return learned
 
 
-def _timed(problem: Problem, law: Law, limit: int, rng: np.random.Generator) -> Learned | None:
+def _timed(problem: Problem, law: Law, watched: Bools, rng: np.random.Generator) -> Learned | None:
     """With the onsets of the failures that the law causes: the cross-entropy method, for them."""
-    trainer, even, effective = Trainer(problem, limit), law.onsets, 0.0
+    trainer, even, effective = Trainer(problem, watched), law.onsets, 0.0
     for _ in range(ROUNDS):
         mixture = LawMixture((law,), np.ones(1), STRENGTHS)
         starts = mixture.starts(trainer.engine, rng, trainer.size)
@@ -55,7 +57,7 @@ def _timed(problem: Problem, law: Law, limit: int, rng: np.random.Generator) -> 
         effective += effective_size(weight) / ROUNDS
     if effective < USEFUL * trainer.size:
         return None
-    return Learned((law,), float(weight.mean()), limit)
+    return Learned((law,), float(weight.mean()), int(watched.argmax()))
 
 
 def _density(onsets: Ints, weight: Floats, even: Floats) -> Floats:

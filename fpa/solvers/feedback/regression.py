@@ -5,6 +5,7 @@ feature, only as far as the paths give evidence for it.
 """
 
 import math
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -17,33 +18,45 @@ WINDOW, BAND, CLEAR_SIGNAL = 48, 4, 5.0
 SIGNIFICANT = 1.0  # standard deviations above pure noise, for every block but the first
 FAINT = 1e-4  # of the leading component's variance
 NEGLIGIBLE = 1e-5  # of a direction's variance, once the earlier ones are taken out
+GRAM_NUMBERS = 500_000  # 4 MB; beyond this, a few steps in a row share their gains
 
 
-def regress(
-    gram: Floats, moment: Floats, scatter: Floats, modes: Floats, states: int, effective: float
-) -> Floats:
-    """Gains (steps, channels, features) from each step's weighted sums of phi phi' and phi Z'.
+@dataclass(frozen=True)
+class Sums:
+    """Weighted, over the steered paths. The features phi are the states, others, and 1."""
 
-    The features are the states, further functions of them, and 1. `scatter` is each step's sum of
-    squared weights.
-    """
-    steps, features, channels = moment.shape
-    count = modes.shape[1]
-    pairs = (modes[:, :, None] * modes[:, None, :]).reshape(steps, -1)
-    blocks = (pairs.T @ gram.reshape(steps, -1)).reshape(count, count, features, features)
+    gram: Floats  # (spans, features, features): of phi phi'
+    mean: Floats  # (steps, features): of phi
+    moment: Floats  # (steps, features, white channels): of phi Z'
+    scatter: Floats  # (steps,): of the weights themselves, and so the variance of a plain mean
+    effective: float  # paths
+
+
+def span_of(steps: int, features: int) -> int:
+    return -(-steps * features**2 // GRAM_NUMBERS)
+
+
+def regress(sums: Sums, modes: Floats, states: int) -> Floats:
+    """Gains (steps, channels, features), as combinations of the (steps, modes)."""
+    steps, features, channels = sums.moment.shape
+    count, span, effective = modes.shape[1], span_of(steps, features), sums.effective
+    coarse = modes[np.minimum(np.arange(0, steps, span) + span // 2, steps - 1)]
+    modes = coarse.repeat(span, axis=0)[:steps]
+    pairs = (coarse[:, :, None] * coarse[:, None, :]).reshape(len(coarse), -1)
+    blocks = (pairs.T @ sums.gram.reshape(len(coarse), -1)).reshape(count, count, features, -1)
     metric = blocks.transpose(0, 2, 1, 3).reshape(count * features, -1)
-    targets = np.einsum("km,kfc->cmf", modes, moment).reshape(channels, -1)
+    targets = np.einsum("km,kfc->cmf", modes, sums.moment).reshape(channels, -1)
     fits = np.array([_shrunk_fit(metric, target, count, states, effective) for target in targets])
     gains: Floats = np.einsum("km,cmf->kcf", modes, fits.reshape(channels, count, features))
-    residual = moment[:, -1] - np.einsum("kf,kcf->kc", gram[:, -1], gains)
-    gains[..., -1] += _timed_push(residual, gram[:, -1, -1], scatter, effective)
+    residual = sums.moment[:, -1] - np.einsum("kf,kcf->kc", sums.mean, gains)
+    gains[..., -1] += _timed_push(residual, sums.mean[:, -1], sums.scatter, effective)
     return gains
 
 
-def regress_steady(gram: Floats, moment: Floats, states: int, effective: float) -> Floats:
+def regress_steady(sums: Sums, states: int) -> Floats:
     """Gains (channels, features) that are the same at every step."""
-    metric, targets = gram.sum(axis=0), moment.sum(axis=0).T
-    return np.array([_shrunk_fit(metric, target, 1, states, effective) for target in targets])
+    metric, targets = sums.gram.sum(axis=0), sums.moment.sum(axis=0).T
+    return np.array([_shrunk_fit(metric, target, 1, states, sums.effective) for target in targets])
 
 
 def spread_modes(mass: Floats) -> Floats:

@@ -1,12 +1,11 @@
-"""One update of the law for one limit state, from weighted paths that reached a level."""
+"""One update of the law for a family of limit states, from weighted paths that reached a level."""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fpa.engine.base import SAFE
-from fpa.engine.steering import Passages, Starts, Watch
-from fpa.model.arrays import Floats, Ints
+from fpa.engine.steering import Starts, Steering, Wanted, Watch
+from fpa.model.arrays import Bools, Floats, Ints
 from fpa.model.dependence import influences
 from fpa.problem import Problem
 from fpa.solvers.feedback.control_law import Law, LawMixture
@@ -36,16 +35,20 @@ class Rung:
 
 
 class Trainer:
-    """The law uses only the noise and the states that can reach its limit state."""
+    """The law uses only the noise and the states that can reach the `watched` limit states."""
 
     def __init__(
-        self, problem: Problem, limit: int, scale: float = 1.0, is_steady: bool = False
+        self,
+        problem: Problem,
+        watched: Bools,
+        scales: Floats | float = 1.0,
+        is_steady: bool = False,
     ) -> None:
         assert problem.streaming is not None
         self.problem, self.engine, model = problem, problem.streaming, problem.model
         self._is_steady = is_steady  # whether the gains are the same at every step
-        self._scales = scale * (np.arange(problem.limits) == limit)
-        felt = influences(model, model.limits[limit].excess)
+        self._scales = scales * watched.astype(float)
+        felt = influences(model, *(model.limits[i].excess for i in np.flatnonzero(watched)))
         self._white = self.engine.white_channels & [c.name in felt for c in model.channels]
         self._used = np.array([*(names <= felt for names in self.engine.feature_arguments), True])
         self._states = int(self._used[: len(model.states)].sum())
@@ -60,9 +63,7 @@ class Trainer:
     ) -> tuple[Law, Moments]:
         """The kernel keeps no histories, so the paths that matter are run again."""
         kept, weight = _thinned(tempered(rung.weight), self.room(self.size // 3))
-        starts, watch = rung.starts.take(kept), self.watch(np.array([rung.level]))
-        traced = self.problem.retrace(starts, watch, rung.mixture.steering)
-        elite = self.elite(traced, weight, starts.static)
+        elite = self.elite(rung.starts.take(kept), weight, rung.level, rung.mixture.steering)
         own = self._narrowed(law)
         for _ in range(ITERATIONS):
             moments = Moments.of(elite, own, self._white).pooled(earlier, relevance)
@@ -74,14 +75,12 @@ class Trainer:
         return max(32, min(MAX_ELITE_NUMBERS // numbers, paths))
 
     def elite(
-        self, traced: tuple[Passages, Floats, Floats], weight: Floats, static: Floats
+        self, paths: Starts | Floats, weight: Floats, level: float, steering: Steering
     ) -> Elite:
-        passages, drives, features = traced
-        end = np.where(passages.step[:, 0] == SAFE, 0, passages.step[:, 0])
-        if not self._used.all():
-            features = features[:, self._used[:-1]]
-        parameters = static[:, : len(self.problem.model.parameters)]
-        return Elite.of(drives[:, self._white], features, end, weight, parameters)
+        wanted = Wanted(self._white, self._used[:-1])
+        trace = self.problem.trace(paths, self.watch(np.array([level])), steering, wanted)
+        variables = paths.static if isinstance(paths, Starts) else paths
+        return Elite(trace, weight, variables[:, : len(self.problem.model.parameters)])
 
     def first_law(self, elite: Elite) -> Law:
         """Steady, with onsets at all times, unless failure is asked at one instant.

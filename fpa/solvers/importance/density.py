@@ -14,6 +14,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import log_ndtr, ndtr, softmax
 
+from fpa.engine.cores import in_parts
 from fpa.model.arrays import Floats, Ints
 from fpa.problem import Problem
 from fpa.solvers.probability import log_sum, tail_normals
@@ -21,6 +22,7 @@ from fpa.solvers.sampling.defensive import EVEN_SHARE
 
 PLAIN, WIDE, TAIL, SHIFTED = range(4)
 SHORTEST_CUT, FARTHEST = 1e-6, 12.0  # for a plane that the parameters alone all but decide
+BLOCK = 128  # paths; always the same, so that the number of cores cannot change the rounding
 
 
 @dataclass(frozen=True)
@@ -99,10 +101,17 @@ class Mixture:
 
     def log_ratios(self, u: Floats) -> Floats:
         """(paths, variants): the density of each variant in use, over the standard normal one."""
-        along, shares = u @ self.alpha.T, self.shape.shares
-        return np.column_stack(
-            [self.log_ratio(v, u, along) if shares[v] else np.zeros(len(u)) for v in range(4)]
-        )
+        logs = np.zeros((len(u), 4))
+
+        def fill(part: slice) -> None:
+            for first in range(part.start, part.stop, BLOCK):
+                rows = slice(first, first + BLOCK)
+                along = u[rows] @ self.alpha.T
+                for variant in np.flatnonzero(self.shape.shares).tolist():
+                    logs[rows, variant] = self.log_ratio(variant, u[rows], along)
+
+        in_parts(fill, len(u), self.alpha.size / 16, BLOCK)  # products of matrices are that quick
+        return logs
 
     def blended(self, log_ratios: Floats) -> Floats:
         with np.errstate(divide="ignore"):

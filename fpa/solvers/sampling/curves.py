@@ -10,7 +10,7 @@ from fpa.problem import Problem
 from fpa.results.types import Z95, Answer, Curve
 from fpa.solvers.context import Context, Goal
 from fpa.solvers.sampling.batch import Batch
-from fpa.solvers.sampling.driver import WantsMore, sample
+from fpa.solvers.sampling.driver import WantsMore, never, sample
 from fpa.solvers.sampling.sampler import BATCH_NUMBERS, Sampler
 from fpa.solvers.sampling.scoring import MOMENTS
 from fpa.solvers.sampling.tally import Progress, Tally
@@ -18,6 +18,7 @@ from fpa.solvers.sampling.tally import Progress, Tally
 # Rules of thumb.
 ROUGH_COV = 0.3  # about ten samples carry such a value, too few to judge its error by
 SURVEY_SAMPLES_SHARE = 0.5
+SURVEY_SLACK = 1.4  # times the target c.o.v., at half the cost: times that close are near a tie
 SURVEY_BUDGET_SHARE = 0.3  # for each of the two survey stages
 
 Conclude = Callable[[Sampler, Problem, Progress, Goal], Answer]
@@ -78,7 +79,7 @@ class _Following(Sampler):
         if self.instant is None:
             return batch
         values = batch.columns[problem.question.kind][:, self.instant]
-        old = batch.failures
+        old = batch.failures.take(batch.failures.mass > 0)
         share = values[old.sample] / batch.values[old.sample]
         return replace(batch, values=values, failures=replace(old, mass=old.mass * share))
 
@@ -98,22 +99,28 @@ def _largest(
 ) -> tuple[Answer, Tally]:
     """The highest of many noisy values is too high, so its time is chosen on other samples."""
     kind, goal = problem.question.kind, context.goal
-    survey = _survey(sampler, problem, context)
+    is_separable = sampler.alone(0) is not None
+    survey = _survey(sampler, problem, context, wants_more if is_separable else never)
     instant = _peak(survey, kind)
     if goal.samples is not None:
         goal = Goal(samples=max(1, goal.samples - survey.samples))
     stage = context.within(f"estimate {instant}").aiming_at(goal)
-    progress = sample(_Following(sampler, instant), problem, stage, wants_more)
+    if alone := sampler.alone(instant):
+        audited = 0 if goal.samples else survey.samples / len(problem.steps)
+        progress = sample(alone, problem, stage, lambda so_far: so_far.evaluations < audited)
+    else:
+        progress = sample(_Following(sampler, instant), problem, stage, wants_more)
     assert progress.tally is not None
-    pooled = survey + progress.tally
-    answer = replace(conclude(sampler, problem, progress, goal), samples=pooled.samples)
+    pooled = survey if is_separable else survey + progress.tally
+    answer = conclude(sampler, problem, progress, goal)
+    answer = replace(answer, samples=survey.samples + progress.tally.samples)
     if not survey.hits and not progress.tally.hits:
         return answer, pooled
     answer = _with_curves(answer, pooled, problem, kind)
     curve = answer.curves[kind]
     note = (
         "The time of the largest value is chosen on one part of the samples, and the value is "
-        "estimated on the rest; the curve uses both."
+        "estimated on the rest; the curve uses " + ("the first." if is_separable else "both.")
     )
     answer = replace(
         answer, details=answer.details | {"at": float(curve.time[instant])}, notes=(note,)
@@ -126,14 +133,16 @@ def _largest(
     return replace(answer, ci95=(answer.ci95[0], max(answer.ci95[1], high))), pooled
 
 
-def _survey(sampler: Sampler, problem: Problem, context: Context) -> Tally:
+def _survey(sampler: Sampler, problem: Problem, context: Context, wants_more: WantsMore) -> Tally:
     """Samples enough to tell where the curve peaks."""
     goal = context.goal
 
     def stage(instant: int | None, aim: Goal, allowance: float) -> Tally:
         share = problem.rationed(allowance)
         within = context.within(f"survey {instant}").aiming_at(aim)
-        tally = sample(_Following(sampler, instant), share, within).tally
+        tally = sample(
+            _Following(sampler, instant), share, within, never if instant is None else wants_more
+        ).tally
         assert tally is not None
         return tally
 
@@ -144,7 +153,9 @@ def _survey(sampler: Sampler, problem: Problem, context: Context) -> Tally:
     first = stage(None, Goal(max(goal.target_cov, 0.1)), allowance)
     if not first.hits:
         return first
-    return first + stage(_peak(first, problem.question.kind), goal, allowance)
+    return first + stage(
+        _peak(first, problem.question.kind), Goal(SURVEY_SLACK * goal.target_cov), allowance
+    )
 
 
 def _peak(tally: Tally, kind: str) -> int:

@@ -5,7 +5,7 @@ from typing import ClassVar, Literal
 
 import numpy as np
 
-from fpa.model.arrays import Floats
+from fpa.model.arrays import Floats, Ints
 from fpa.problem import Problem
 from fpa.results.types import Answer
 from fpa.solvers.context import Context
@@ -74,12 +74,20 @@ class Sampler(ABC):
         """The same samples, but what it has seen counts for so much less in later repairs."""
         return self
 
+    def families(self, problem: Problem) -> Ints:
+        """For each limit state, the first of those that one further component would cover."""
+        return np.arange(problem.limits)
+
     def extended(self, problem: Problem, way: FailingPaths, context: Context) -> "Sampler":
         """With a further component for this way of failing, if the sampler `is_repairable`."""
         return self
 
     def closed_form(self, problem: Problem) -> Answer | None:
         """The mean curves along time, if they need no samples."""
+        return None
+
+    def alone(self, instant: int) -> "Sampler | None":
+        """For a curve: a sampler of this one of its values, if that is any cheaper."""
         return None
 
     def for_neighbour(self, problem: Problem) -> "Sampler | None":

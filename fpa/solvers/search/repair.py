@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from fpa.engine.base import Peaks
-from fpa.model.arrays import Floats
+from fpa.model.arrays import Floats, Ints
 from fpa.problem import BudgetSpent, Problem
 from fpa.solvers.context import Context
 from fpa.solvers.sampling.failing_paths import FailingPaths
@@ -67,27 +67,28 @@ def _covering(
 ) -> tuple[Sampler, Counter[int]]:
     """The sampler with further components; and for each limit state, the ways that were new."""
     rng, in_vain, repairs, new_ways = context.rng(), 0, Counter[int](), Counter[int]()
+    families = sampler.families(problem)
     with suppress(BudgetSpent):
         coverage = _coverage(sampler, problem, findings, rng)
         while repairs.total() < MOST_REPAIRS and in_vain < MOST_IN_VAIN:
             probability = sampler.seen_probability() or findings.estimate
             probability += coverage.uncovered(ANY_RUN, probability).total
             samples, uncovered = ANY_RUN, coverage.uncovered(ANY_RUN, probability)
-            is_tail = np.array([repairs[limit] >= SEVERAL - 1 for limit in uncovered.limit], bool)
+            is_tail = np.array([repairs[i] >= SEVERAL - 1 for i in families[uncovered.limit]], bool)
             if uncovered.take(is_tail).total < MORE_THAN_A_TRACE * probability:
                 uncovered = uncovered.take(~is_tail)
             if uncovered.total <= TRACE * probability:
                 samples, uncovered = FEW_SAMPLES, coverage.uncovered(FEW_SAMPLES, probability)
                 if uncovered.total <= WORTH_REPAIR * probability:
                     break
-            way, number = _largest_way(problem, uncovered), repairs.total() + 1
+            way, number = _largest_way(problem, uncovered, families), repairs.total() + 1
             context.report(f"{sampler.name}: covering way of failing {number}", None)
             paths = _multiplied(sampler, problem, way, HEAVY * FEW_SAMPLES * probability, rng)
             sampler = sampler.extended(problem, paths, context.within(str(number)))
             before = coverage.uncovered(samples, probability).total
             coverage = _coverage(sampler, problem, findings, rng)
             gain = before - coverage.uncovered(samples, probability).total
-            is_gain, limit = gain >= (1 - PROGRESS) * way.total, int(way.limit[0])
+            is_gain, limit = gain >= (1 - PROGRESS) * way.total, int(families[way.limit[0]])
             in_vain, repairs[limit] = in_vain + (not is_gain), repairs[limit] + 1
             new_ways[limit] += (
                 is_gain and samples == ANY_RUN and gain > MORE_THAN_A_TRACE * probability
@@ -103,9 +104,9 @@ def _coverage(
     return coverage
 
 
-def _largest_way(problem: Problem, paths: FailingPaths) -> FailingPaths:
+def _largest_way(problem: Problem, paths: FailingPaths, families: Ints) -> FailingPaths:
     """Paths are told apart by limit state, by region of the parameters, and by their one pulse."""
-    kind, pulses = paths.limit, np.abs(paths.u[:, roles_of(problem) == SKEWED])
+    kind, pulses = families[paths.limit], np.abs(paths.u[:, roles_of(problem) == SKEWED])
     if pulses.size:
         largest = np.where(pulses.max(axis=1) > DOMINANT, 1 + pulses.argmax(axis=1), 0)
         kind = kind + problem.limits * largest
@@ -120,12 +121,13 @@ def _multiplied(
 
     They stay where the sampler is poor, and do not drift to the failures that it covers.
     """
-    limit, chosen = int(way.limit[0]), way.resampled(PATHS, rng)
+    families, chosen = sampler.families(problem), way.resampled(PATHS, rng)
+    related = np.flatnonzero(families == families[way.limit[0]])
 
     def event(u: Floats) -> Peaks:
         peaks, weights = problem.peaks(u), sampler.weights_at(u, problem, rng)
         assert weights is not None
-        inside = (peaks.limit == limit) & (weights > heavy / LEEWAY)
+        inside = np.isin(peaks.limit, related) & (weights > heavy / LEEWAY)
         return replace(peaks, excess=np.where(inside[:, None], peaks.excess, -1.0))
 
     particles = Particles.of(chosen.u, event(chosen.u), chosen.mass)

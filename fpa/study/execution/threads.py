@@ -4,10 +4,13 @@ import os
 from collections import deque
 from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import AbstractContextManager
 
+from fpa.engine.cores import using_cores
 from fpa.solvers.context import Outcome, Pool, SerialPool, Shared, Task
 
 MAX_WORKERS = 1024  # catches a mistyped number (rule of thumb)
+IN_TURN = 2  # the first batches, whose paths the kernel shares among the cores
 
 
 def local_pool(workers: int | None) -> Pool:
@@ -17,6 +20,10 @@ def local_pool(workers: int | None) -> Pool:
 
 def available_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def sharing_set_up(pool: Pool) -> AbstractContextManager[None]:
+    return using_cores(pool.workers if isinstance(pool, ThreadPool) else 1)
 
 
 class ThreadPool:
@@ -31,8 +38,11 @@ class ThreadPool:
         interrupted = False
         try:
             for number, task in enumerate(tasks):
-                pending.append(executor.submit(function, shared, task))
                 # Many stages end after a batch or two, so the work ahead builds up gradually.
+                if number < IN_TURN:
+                    yield function(shared, task)
+                    continue
+                pending.append(executor.submit(function, shared, task))
                 if len(pending) > min(self.workers, number // 2):
                     yield pending.popleft().result()
             while pending:

@@ -5,11 +5,15 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from scipy.stats import norm
-from support import SEED, STANDARD_ERRORS, assert_agrees, problem_of, solved
+from support import SEED, STANDARD_ERRORS, assert_agrees, document, problem_of, solved
 
 from benchmarks.calibration.trials import Case
+from fpa.engine.compiled.forward import run_forward
+from fpa.engine.steering import Trace, Wanted
 from fpa.solvers.feedback.control_law import Law, LawMixture
+from fpa.solvers.feedback.families import families_of
 from fpa.solvers.feedback.fitting import Elite, Moments, even_onsets
+from fpa.solvers.feedback.training import unsteered
 from fpa.solvers.sampling.gaussian import Gaussian
 from fpa.solvers.sampling.streamed import failure_watch
 from fpa.study.plan import plan
@@ -31,11 +35,47 @@ def arbitrary_mixture(problem, rng):
     return LawMixture(laws, np.array([0.5, 0.3]), {1.0: 0.6, 0.5: 0.4})
 
 
+def recorded(problem, starts, mixture):
+    """The passages, and the noise and features of each step in double precision."""
+    program, setup = problem.engine.program, problem.engine._streaming_setup(starts)
+    rows = [program.drive_row, *(program.state_row + np.arange(len(program.feature_names)))]
+    passages, record = run_forward(
+        setup, failure_watch(problem), starts=starts, steering=mixture.steering, recorded=rows
+    )
+    return passages, record[:, :1, 1:], record[:, 1:, :-1]
+
+
+@pytest.mark.parametrize("unit", [1.0, 1e-25])
+def test_a_trace_holds_each_failing_path_up_to_its_passage_in_any_unit(unit):
+    equations = {"x": "v", "v": f"{unit}*w - 0.1*v - x - x*(x/{unit})^2"}
+    given = document(
+        {
+            "system": {"type": "equations", "states": equations},
+            "excitation": {"type": "white_noise", "intensity": 0.03},
+            "time": {"duration": 20, "dt": 0.05},
+            "failure": {"output": "x", "threshold": unit, "side": "upper"},
+        }
+    )
+    problem, rng = plan(given).problem.with_substeps(1), np.random.default_rng(SEED)
+    mixture = unsteered(problem)
+    starts = mixture.starts(problem.streaming, rng, 40)
+    passages, noise, features = recorded(problem, starts, mixture)
+    wanted = Wanted(WHITE, np.ones(features.shape[1], bool))
+    trace = problem.trace(starts, failure_watch(problem), mixture.steering, wanted)
+    assert np.array_equal(trace.end, passages.step[:, 0].clip(0))
+    assert 0 < trace.end.astype(bool).mean() < 1
+    for path, end in enumerate(trace.end):
+        scaled = np.vstack([features[path, :, :end], np.ones(end)]).T / trace.sizes
+        assert trace.features[:end, :, path] == pytest.approx(scaled, abs=1e-6, rel=1e-6)
+        assert trace.noise[:end, 0, path] == pytest.approx(noise[path, 0, :end], rel=1e-6)
+        assert not trace.features[end:, :, path].any()
+
+
 def test_the_kernels_weight_is_the_density_ratio_summed_over_every_onset():
     problem, rng = problem_of("duffing-rare", "failure.threshold=1"), np.random.default_rng(SEED)
     engine, mixture = problem.streaming, arbitrary_mixture(problem, rng)
     starts = mixture.starts(engine, rng, 40)
-    passages, noise, features = engine.retrace(starts, failure_watch(problem), mixture.steering)
+    passages, noise, features = recorded(problem, starts, mixture)
     weights = mixture.weights(starts.static, passages)[:, 0]
     failed = np.flatnonzero(weights)
     assert len(failed) > 10
@@ -127,9 +167,9 @@ def evidence_of(noise, end):
     alive = np.arange(steps) < end[:, None]
     onsets = np.eye(steps)[0]
     law = Law(np.zeros((steps, 1, 2)), onsets, Gaussian.at(np.zeros(0)))
-    elite = Elite.of(
-        (noise * alive)[:, None], 1.0 * alive[:, None], end, np.ones(paths), np.zeros((paths, 0))
-    )
+    features = alive.T[:, None].repeat(2, axis=1).astype(np.float32)
+    trace = Trace((noise * alive).T[:, None].astype(np.float32), features, np.ones(2), end)
+    elite = Elite(trace, np.ones(paths), np.zeros((paths, 0)))
     return Moments.of(elite, law, WHITE), law
 
 
@@ -153,3 +193,16 @@ def test_a_law_that_fades_early_gets_a_defensive_copy_that_does_not():
     assert evidence.defensive_copies(steady) == ()
     np.testing.assert_allclose(copy.gains[:20], 0.8)
     np.testing.assert_allclose(copy.gains[20:], 1.0)
+
+
+def test_many_limit_states_share_a_law_only_where_they_feel_the_same_states():
+    states = {"a": "w - a + b", "b": "-b - a^3", "c": "w - c - c^3"}
+    outputs = ["a", "c", "b", "a + b"]
+    failure = [{"name": f"c{i}", "output": each, "threshold": 3} for i, each in enumerate(outputs)]
+    given = {
+        "system": {"type": "equations", "states": states},
+        "excitation": {"type": "white_noise", "intensity": 0.1},
+        "time": {"duration": 1, "dt": 0.1},
+        "failure": [each | {"side": "both"} for each in failure],
+    }
+    assert families_of(plan(document(given)).problem.model).tolist() == [0, 0, 2, 3, 0, 0, 0, 0]

@@ -14,9 +14,9 @@ from fpa.engine.compiled.kernels.stepping import (
 
 @kernel
 def adjoint(job: Job) -> None:
-    first = 0
-    while first < job.paths:
-        lanes = min(job.tape_lanes, job.paths - first)
+    first = job.first_path
+    while first < job.end_path:
+        lanes = min(job.tape_lanes, job.end_path - first)
         load_block(job, first, lanes)
         last_step = 0
         for i in range(lanes):

@@ -88,6 +88,7 @@ def _emit_cast(builder: Any, result: Any, value: Any) -> Any:
 _INT = ir.IntType(64)
 
 floats: Callable[[int, int], Pointer[float]] = _offset(types.float64, 1)
+singles: Callable[[int, int], Pointer[float]] = _offset(types.float32, 1)
 ints: Callable[[int, int], Pointer[int]] = _offset(types.int64, 1)
 float_row: Callable[[int, int], Pointer[float]] = _offset(types.float64, STRIDE)
 int_row: Callable[[int, int], Pointer[int]] = _offset(types.int64, STRIDE)

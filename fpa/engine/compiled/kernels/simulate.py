@@ -12,6 +12,7 @@ from fpa.engine.compiled.kernels.primitives import (
     kernel,
     prefetch,
     select,
+    singles,
 )
 from fpa.engine.compiled.kernels.steering import draw_noise, steer
 from fpa.engine.compiled.kernels.stepping import (
@@ -26,9 +27,9 @@ from fpa.engine.compiled.kernels.stepping import (
 
 @kernel
 def simulate(job: Job) -> None:
-    first_path = 0
-    while first_path < job.paths:
-        lanes = min(ws.LANES, job.paths - first_path)
+    first_path = job.first_path
+    while first_path < job.end_path:
+        lanes = min(ws.LANES, job.end_path - first_path)
         load_block(job, first_path, lanes)
         first_path += lanes
         for step in range(-1, job.last_step):
@@ -40,6 +41,7 @@ def simulate(job: Job) -> None:
             if job.laws:
                 run_at(job, job.program, ws.FEATURES, step + 1, width)
             _record(job, step + 1, lanes)
+            _trace(job, step + 1, lanes)
             if _has_events(job, step + 1, lanes) or step + 1 == job.last_step:
                 lanes = _settle(job, step + 1, lanes)
                 if lanes == 0:
@@ -87,6 +89,19 @@ def _record(job: Job, step: int, lanes: int) -> None:
         target = floats(job.record, index * (job.steps + 1) + step)
         for i in range(lanes):
             target[path[i] * stride] = source[i]
+
+
+@kernel
+def _trace(job: Job, step: int, lanes: int) -> None:
+    path = int_row(job.work, job.path_row)
+    for index in range(job.traced):
+        source = float_row(job.work, ints(job.traced_rows, 0)[index])
+        target = singles(job.trace, (step * job.traced + index) * job.paths)
+        scale = floats(job.trace_scales, 0)[index]
+        for i in range(lanes):
+            value = scale * source[i]
+            bound = select(value > 0.0, ws.MAX_TRACED, select(value < 0.0, -ws.MAX_TRACED, 0.0))
+            target[path[i]] = select(abs(value) < ws.MAX_TRACED, value, bound)
 
 
 @kernel
