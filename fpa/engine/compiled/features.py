@@ -5,6 +5,7 @@ from itertools import combinations_with_replacement, product
 
 import numpy as np
 
+from fpa.engine.compiled.sway import has_smooth_hysteresis, sway_features, yields_or_strikes
 from fpa.model.arrays import Bools
 from fpa.model.model import Model
 from fpa.model.modes import filter_states, has_sharp_filter
@@ -32,6 +33,10 @@ def extra_features(model: Model) -> dict[str, Expr]:
         if form is None
     }
     found = dict(list(_parametric_terms(model, silent).items())[:MAX_PRODUCTS])
+    # Gains cannot be scheduled on the energy of a force that has no potential.
+    is_hysteretic = has_sharp_filter(model) and has_smooth_hysteresis(model)
+    if (is_hysteretic or yields_or_strikes(model)) and (sway := sway_features(model)):
+        return found | sway
     if len(nonlinear) <= MAX_DRIFTS:
         # The push must end where the drift turns and carries the path on by itself.
         found |= nonlinear | {f"abs({name})": call("abs", f) for name, f in nonlinear.items()}
