@@ -171,12 +171,15 @@ class Contest:
         return glance.cost > GOOD_ENOUGH
 
     def _pilot(self, sampler: Sampler, problem: Problem, context: Context) -> None:
-        """It must also draw enough samples to pass the audit."""
+        """It must also pass the audit, whose failures tell the cost if the pilot is too short."""
         tried = pilot(sampler, problem, context, _pilot_size(sampler))
-        if math.isfinite(tried.cost) and not sampler.is_chained:
+        if not sampler.is_chained and tried.tally.hits:
             audit = Audit(sampler, problem, self.findings, context)
-            needed = audit.samples_needed(tried.tally.mean) * sampler.cost()
-            tried = replace(tried, cost=max(tried.cost, needed))
+            if math.isfinite(tried.cost):
+                needed = audit.samples_needed(tried.tally.mean)
+                tried = replace(tried, cost=max(tried.cost, needed * sampler.cost()))
+            else:
+                tried = replace(tried, cost=audit.samples_foreseen() * sampler.cost())
         self._enter(tried)
 
     def _enter(self, tried: Pilot) -> None:

@@ -10,7 +10,7 @@ from support import STANDARD_ERRORS, assert_agrees, solved
 import fpa
 from benchmarks.calibration.cases import OWN
 from benchmarks.calibration.trials import Case, Verdict, trial
-from fpa.solvers import feedback_is, mixture_is
+from fpa.solvers import feedback_is, mixture_is, pilots
 from fpa.solvers.sampling.batch import Batch
 from fpa.solvers.sampling.sampler import Sampler
 
@@ -100,3 +100,11 @@ def test_a_budget_spent_before_any_pilot_still_names_a_real_method_and_gives_a_b
     assert (answer.method, answer.converged) == ("monte_carlo", False)
     assert 1.23e-6 < answer.upper_bound <= 1
     assert "max_evaluations" in answer.warnings[0]
+
+
+def test_a_sampler_whose_pilot_is_too_short_to_tell_is_judged_by_the_searchs_failures(monkeypatch):
+    monkeypatch.setattr(pilots, "MIN_EFFECTIVE", 10**6)
+    answer = solved("duffing-rare").answer
+    assert (answer.method, answer.converged) == ("feedback_is", True)
+    assert "feedback_is would need" in answer.notes[0]
+    assert_agrees(answer, *Case("duffing-rare").reference)

@@ -26,6 +26,9 @@ from fpa.solvers.search.modes import with_failure_modes
 
 TOKEN_EVALUATIONS = 8192  # for a sampler that the whole budget could not make cover the failures
 ROOM_FOR_INTEGRATION = 0.7  # of the target c.o.v.; that much doubles the samples
+# A search's few hundred failures show too little of a long tail of weights, the more so once a
+# sampler has been repaired from them: on a yielding building, a quarter of the variance.
+UNSEEN_TAIL = 4
 
 
 class Audit:
@@ -47,6 +50,20 @@ class Audit:
         estimate = estimate or max(self.sampler.seen_probability(), self.findings.estimate)
         probability = probability_of(estimate, self.problem, self.findings)
         return self.coverage.samples_needed(probability, self.goal)
+
+    def samples_foreseen(self) -> float:
+        """For the goal, from the known failures alone; infinite if the budget cannot pay for them.
+
+        The mean weight of a failure, over the probability, is the second moment of one sample.
+        """
+        if self.coverage is None or self.findings is None or not len(self.coverage.paths):
+            return math.inf
+        probability = probability_of(self.sampler.seen_probability(), self.problem, self.findings)
+        with np.errstate(over="ignore"):
+            mean = np.average(self.coverage.weights, weights=self.coverage.paths.mass)
+            variance = UNSEEN_TAIL * mean / probability
+            samples = max(variance / self.goal.target_cov**2, self.samples_needed())
+        return float(samples) if samples and self.is_affordable(samples) else math.inf
 
     def is_affordable(self, samples: float) -> bool:
         return samples * self.sampler.cost() <= self.problem.meter.left
