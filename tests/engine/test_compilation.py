@@ -7,14 +7,14 @@ import numpy as np
 from oscillators import DUFFING, oscillator
 from support import CONFIGS, problem_of, solved
 
-from fpa.engine.compiled import engine
+from fpa.engine.compiled import forward
 
 
 def sources(monkeypatch, source, *settings):
     """All that a run and a gradient ask the cache for."""
-    asked, look_up = set(), engine.program_address
+    asked, look_up = set(), forward.load_program
     with monkeypatch.context() as patch:
-        patch.setattr(engine, "program_address", lambda text: asked.add(text) or look_up(text))
+        patch.setattr(forward, "load_program", lambda text: asked.add(text) or look_up(text))
         solved(source, *settings, method="monte_carlo", samples=128)
         problem = problem_of(source, *settings)
         problem.gradient(np.zeros((1, problem.dimension)), np.array([0]), np.array([5]))

@@ -1,29 +1,15 @@
-"""Expression graphs to the source of a lane loop.
+"""Expression graphs to the source of a program, which is also its key in the cache.
 
 The source holds row numbers and our own operators alone, never a name or text of the user's.
+Each operation is a paragraph that begins with its number. Each further line is a value, such as
+`row 3`, `number 0.5` or `+ 0 1`, the sum of the first two; or `store 3 2`, of that sum in row 3.
 """
 
 from collections.abc import Mapping
 
-from fpa.engine.compiled.workspace import STRIDE
-from fpa.spec.expression import COMPARISONS, Expr, symbol, walk
+from fpa.spec.expression import Expr, symbol, walk
 
 Assignments = Mapping[int, Expr]
-
-VECTORISED = ("exp", "tanh", "sin", "cos")  # those that kernels/functions.py has
-
-_TEMPLATES = {
-    "neg": "-{0}",
-    **{op: f"{{0}} {op} {{1}}" for op in "+-*/"},
-    **{op: f"select({{0}} {op} {{1}}, 1.0, 0.0)" for op in COMPARISONS},
-    **{op: f"math.{op}({{0}})" for op in ("sqrt", "exp", "log", "sin", "cos", "tan", "tanh")},
-    "^": "math.pow({0}, {1})",
-    "abs": "abs({0})",
-    "sign": "select({0} > 0.0, 1.0, select({0} < 0.0, -1.0, 0.0))",
-    "min": "select(({0} < {1}) | ({0} != {0}), {0}, {1})",
-    "max": "select(({0} > {1}) | ({0} != {0}), {0}, {1})",
-    "where": "select({0} != 0.0, {1}, {2})",
-}
 
 
 def row(index: int) -> Expr:
@@ -44,41 +30,27 @@ def is_row(node: Expr) -> bool:
 
 
 def program_source(operations: Mapping[int, Assignments]) -> str:
-    """One function with a branch per operation. Each lane reads all its rows before it writes."""
-    lines = ["def program(operation, scalars, work, lanes):"]
-    for operation, assignments in operations.items():
-        if assignments:
-            lines.append(f"    if operation == {operation}:")
-            lines += [f"        {line}" for line in _loop(assignments, f"v{operation}_")]
-    return "\n".join(lines) + "\n"
+    """Within an operation, all values come from the rows as they were before it."""
+    return "\n\n".join(
+        f"{operation}\n{_listing(assignments)}"
+        for operation, assignments in operations.items()
+        if assignments
+    )
 
 
-def _loop(assignments: Assignments, prefix: str) -> list[str]:
-    once: list[str] = []
-    per_lane: list[str] = []
-    variable: dict[Expr, str] = {}
-    by_code: dict[str, str] = {}
-    varying: set[Expr] = set()
+def operations_of(source: str) -> dict[int, str]:
+    paragraphs = (paragraph.partition("\n") for paragraph in source.split("\n\n") if paragraph)
+    return {int(operation): listing for operation, _, listing in paragraphs}
+
+
+def _listing(assignments: Assignments) -> str:
+    lines: dict[str, str] = {}
+    value: dict[Expr, str] = {}
     for node in walk(*assignments.values()):
-        if is_row(node) or any(arg in varying for arg in node.args):
-            varying.add(node)
-        code = _code(node, [variable[arg] for arg in node.args], node in varying)
-        if code not in by_code:
-            by_code[code] = f"{prefix}{len(by_code)}"
-            (per_lane if node in varying else once).append(f"{by_code[code]} = {code}")
-        variable[node] = by_code[code]
-    per_lane += [
-        f"work[i + {index * STRIDE}] = {variable[value]}" for index, value in assignments.items()
-    ]
-    return [*once, "for i in range(lanes):", *(f"    {line}" for line in per_lane)]
-
-
-def _code(node: Expr, args: list[str], is_varying: bool) -> str:
-    if node.op == "number":
-        return repr(node.value)
-    if node.op == "name":
-        index = index_of(node.name)
-        return f"work[i + {index * STRIDE}]" if is_row(node) else f"scalars[{index}]"
-    if is_varying and node.op in VECTORISED:
-        return f"{node.op}({args[0]})"
-    return _TEMPLATES[node.op].format(*args)
+        if node.args:
+            line = " ".join((node.op, *(value[arg] for arg in node.args)))
+        else:
+            line = node.name.replace(":", " ") or f"number {node.value!r}"
+        value[node] = lines.setdefault(line, str(len(lines)))
+    stores = (f"store {index} {value[node]}" for index, node in assignments.items())
+    return "\n".join((*lines, *stores))

@@ -1,51 +1,83 @@
-"""Compile a kernel or a generated program with numba, to self-contained object code."""
+"""Object code that needs neither numba nor a C runtime's mathematics.
 
-import math
+A program is written as LLVM instructions directly. The shared kernels go through numba.
+"""
+
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from importlib import import_module
 from typing import Any
 
 import llvmlite.binding as llvm
-from numba import config, from_dtype, types
-from numba.core.compiler_lock import global_compiler_lock
-from numba.core.registry import cpu_target
 
 from fpa.engine.compiled import workspace as ws
-from fpa.engine.compiled.codegen import VECTORISED
-from fpa.engine.compiled.kernels import functions
-from fpa.engine.compiled.kernels.primitives import kernel, select
+from fpa.engine.compiled.target import ENTRY, Target
+from fpa.engine.compiled.vector.modules import program_module, routine_functions
+from fpa.engine.jit import compiling
 
 _JOBS = {"simulate": ws.SIMULATE_JOB, "adjoint": ws.ADJOINT_JOB, "normals": ws.NORMALS_JOB}
 
 
-def object_code(name: str, source: str, machine: Any, entry: str) -> bytes:
-    function, signature = _program(source) if name == "program" else _kernel(name)
-    with _unoptimised():
-        function.compile(signature)
-    compiled = function.overloads[signature]
-    module = llvm.parse_assembly(compiled.library.get_llvm_str())
-    module.get_function(compiled.fndesc.mangled_name).name = entry
-    _optimise(module, entry, machine)
+def program_code(source: str, target: Target) -> bytes:
+    module = _parsed(program_module(source, target, ENTRY), target)
+    code: bytes = target.machine().emit_object(module)
+    return code
+
+
+def kernel_code(name: str, target: Target) -> bytes:
+    with compiling():
+        module = _from_numba(name)
+        declared = (function.name for function in module.functions if function.is_declaration)
+        called = [name.removeprefix("fpa_") for name in declared if name.startswith("fpa_")]
+        routines = routine_functions(called, 1, target.has_fma, "alwaysinline")
+        module.link_in(_parsed("\n".join(routines), target))
+        machine = target.machine()
+        _optimise(module, machine)
+        _refuse_other_conventions(module)
     code: bytes = machine.emit_object(module)
     return code
 
 
+def _parsed(text: str, target: Target) -> Any:
+    module = llvm.parse_assembly(text)
+    module.triple, module.data_layout = target.triple, str(target.machine().target_data)
+    return module
+
+
+def _from_numba(name: str) -> Any:
+    from numba import from_dtype
+
+    function = getattr(import_module(f"fpa.engine.compiled.kernels.{name}"), name)
+    signature = (from_dtype(_JOBS[name]),)
+    with _unoptimised():
+        function.compile(signature)
+    module = llvm.parse_assembly(function.inspect_llvm(signature))
+    module.get_function(function.overloads[signature].fndesc.mangled_name).name = ENTRY
+    return module
+
+
 @contextmanager
 def _unoptimised() -> Iterator[None]:
-    """numba would optimise each function anew in every caller; one pass at the end is enough."""
-    with global_compiler_lock:
-        cpu_target.target_context.codegen()  # set up with the user's own settings, not with ours
-        usual, config.OPT = config.OPT, type(config.OPT)(0)
-        try:
-            yield
-        finally:
-            config.OPT = usual
+    """numba would optimise each function anew in every caller; one pass at the end is enough.
+
+    That takes private interfaces. Without them, compiling is only slower.
+    """
+    with ExitStack() as stack:
+        with suppress(ImportError, AttributeError, TypeError):
+            from numba import config
+            from numba.core.compiler_lock import global_compiler_lock
+            from numba.core.registry import cpu_target
+
+            stack.enter_context(global_compiler_lock)
+            cpu_target.target_context.codegen()  # set up with the user's settings, not with ours
+            stack.callback(setattr, config, "OPT", config.OPT)
+            config.OPT = type(config.OPT)(0)
+        yield
 
 
-def _optimise(module: Any, entry: str, machine: Any) -> None:
+def _optimise(module: Any, machine: Any) -> None:
     for function in module.functions:
-        if not function.is_declaration and function.name != entry:
+        if not function.is_declaration and function.name != ENTRY:
             function.linkage = "internal"
     tuning = llvm.create_pipeline_tuning_options(speed_level=3)
     tuning.loop_vectorization, tuning.slp_vectorization, tuning.loop_unrolling = True, False, False
@@ -53,15 +85,10 @@ def _optimise(module: Any, entry: str, machine: Any) -> None:
     builder.getModulePassManager().run(module, builder)
 
 
-def _program(source: str) -> tuple[Any, tuple[Any, ...]]:
-    namespace: dict[str, Any] = {"__name__": __name__, "math": math, "select": select}
-    namespace |= {name: getattr(functions, name) for name in VECTORISED}
-    namespace |= {"nan": math.nan, "inf": math.inf}  # as numbers print
-    exec(source, namespace)
-    floats = types.CPointer(types.float64)
-    return kernel(namespace["program"]), (types.int64, floats, floats, types.int64)
-
-
-def _kernel(name: str) -> tuple[Any, tuple[Any, ...]]:
-    module = import_module(f"fpa.engine.compiled.kernels.{name}")
-    return getattr(module, name), (from_dtype(_JOBS[name]),)
+def _refuse_other_conventions(module: Any) -> None:
+    """Either would crash the process when the code is loaded or called."""
+    if [str(argument.type) for argument in module.get_function(ENTRY).arguments] != ["ptr"] * 3:
+        raise TypeError("its calling convention has changed")
+    for symbol in (*module.functions, *module.global_variables):
+        if symbol.is_declaration and not symbol.name.startswith("llvm."):
+            raise TypeError(f"its code calls {symbol.name}")

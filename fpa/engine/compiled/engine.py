@@ -8,7 +8,7 @@ import numpy as np
 
 from fpa.engine.base import DIVERGED, SAFE, Peaks
 from fpa.engine.compiled import workspace as ws
-from fpa.engine.compiled.cache import program_address, run_kernel
+from fpa.engine.compiled.cache import run_kernel
 from fpa.engine.compiled.forward import Setup, run_forward
 from fpa.engine.compiled.program import Program
 from fpa.engine.compiled.sharing import run_on_cores
@@ -105,8 +105,8 @@ class CompiledEngine:
         if per_lane > MAX_TAPE_NUMBERS:
             raise InputError("a gradient would need more than 4 GB", "Use `method: subset`.")
         lanes = min(paths, ws.LANES, max(1, TAPE_NUMBERS // per_lane // 8 * 8))
-        job: dict[str, Any] = self._setup(u, model.drives(u)).job(2 * program.rows) | {
-            "backward": program_address(program.backward_source),
+        setup = self._setup(u, model.drives(u))
+        job: dict[str, Any] = setup.job(2 * program.rows, backward=program.backward_source) | {
             "tape": np.empty(per_lane * lanes),
             "tape_lanes": lanes,
             "taped": len(taped),
@@ -216,7 +216,6 @@ class CompiledEngine:
         scheme = ("rounds", "passes", "stages", "left_row")
         fields = {name: getattr(program, name) for name in (*counts, *rows)}
         fields |= {name: getattr(program.scheme, name) for name in scheme} | {
-            "program": program_address(program.forward_source),
             "scalars": self._scalars.copy(),
             "paths": len(u),
             "steps": model.grid.steps,

@@ -12,8 +12,8 @@ from fpa.engine.compiled.sticking import with_new_signs
 from fpa.model.nonsmooth import Nonsmooth
 from fpa.spec.expression import ONE, ZERO, Expr, call, walk, where
 
-# Operations in the rates; beyond, a whole substep compiles too slowly. At 135, an oscillator behind
-# a shaping filter, it took 1 s longer to compile and ran 2.7 times as fast.
+# Operations in the rates. A whole substep is four times the code of a stage. For hysteretic
+# buildings it ran 1.5 times as fast at 1 storey, 1.15 times at 4 (about this size) and 0.7 at 60.
 LARGEST_FUSED = 170
 
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from fpa.engine.base import SAFE
 from fpa.engine.compiled import workspace as ws
+from fpa.engine.compiled.cache import load_program
 from fpa.engine.compiled.program import Program
 from fpa.engine.compiled.sharing import aligned, run_on_cores
 from fpa.engine.steering import Passages, Starts, Steering, Watch
@@ -25,12 +26,17 @@ class Setup:
     initial: Floats  # (states, paths)
     coefficients: Floats  # (random coefficients, paths)
 
-    def job(self, rows: int) -> dict[str, Any]:
+    def job(self, rows: int, **sources: str) -> dict[str, Any]:
+        """`sources` are those of further programs, by the field that takes each one's address."""
         program = self.program
+        sources["program"] = program.forward_source
+        loaded = {field: load_program(source) for field, source in sources.items()}
         table = np.zeros((rows, self.initial.shape[1]))
         table[program.state_row :][: program.states] = self.initial
         table[program.coefficient_row :][: len(self.coefficients)] = self.coefficients
-        return self.fields | {"table": table, "rows": rows, "work": aligned(rows * ws.STRIDE)}
+        job = self.fields | {field: each.address for field, each in loaded.items()}
+        job["scratch"] = aligned(max(each.scratch for each in loaded.values()))
+        return job | {"table": table, "rows": rows, "work": aligned(rows * ws.STRIDE)}
 
 
 @dataclass(frozen=True)
@@ -60,7 +66,7 @@ def run_forward(
     laws, levels = 0 if steering is None else len(steering.onsets), len(watch.levels)
     components = 0 if steering is None else laws * len(steering.strengths)
     rows = ws.Rows(program.rows)
-    own = {name: rows.take() for name in ("next", "passed", "path", "component", "onset")}
+    own = {name: rows.take() for name in ("next", "passed", "path", "law", "strength", "onset")}
     own |= {"offset": rows.take(), "sums": rows.take(2)}
     own |= {
         "peak": rows.take(program.limits),
@@ -82,6 +88,7 @@ def run_forward(
         "levels": levels,
         "level_values": np.append(watch.levels, np.inf),
         "stops": stops,
+        "peaks": np.empty((paths, program.limits)),
         "event_step": np.full((paths, levels), SAFE, np.int64),
         "event_limit": np.zeros((paths, levels), np.int64),
         "event_ratio": np.zeros((paths, levels, components)),
@@ -91,15 +98,13 @@ def run_forward(
         "draws": starts is not None,
     }
     table = job["table"]
-    peaks = table[own["peak"] :][: program.limits]
-    peaks[:] = -np.inf
+    table[own["peak"] :][: program.limits] = -np.inf
     table[own["next"]] = job["level_values"][0]
     table[own["path"]].view(np.int64)[:] = np.arange(paths)
     table[own["offset"]].view(np.int64)[:] = np.arange(paths) * job["path_stride"]
-    table[own["component"]] = -1
+    table[own["law"]] = -1
     if starts is not None:
         table[own["random"] :][:4].view(np.uint64)[:] = starts.generators
-        table[own["component"]], table[own["onset"]] = starts.component, starts.onset
     if steering is not None:
         features = len(program.feature_names)
         assert steering.gains.shape == (steps, laws, program.channels, features + 1)
@@ -109,10 +114,14 @@ def run_forward(
         job |= {
             key: np.ascontiguousarray(getattr(steering, key), float) for key in ("gains", "onsets")
         }
+        if starts is not None:
+            table[own["law"]], strength = np.divmod(starts.component, len(steering.strengths))
+            table[own["strength"]] = job["strength_values"][strength]
+            table[own["onset"]] = starts.onset
     if tracing is not None:
         table[ones] = 1.0
         job |= {"traced": len(tracing.rows), "trace_scales": tracing.scales, "trace": tracing.out}
         job["traced_rows"] = np.array([ones if i == ONES else i for i in tracing.rows], np.int64)
     run_on_cores("simulate", ws.SIMULATE_JOB, job, int(job["last_step"]))
-    passages = Passages(job["event_step"], job["event_limit"], job["event_ratio"], peaks.T.copy())
+    passages = Passages(job["event_step"], job["event_limit"], job["event_ratio"], job["peaks"])
     return passages, job["record"]

@@ -26,17 +26,17 @@ TIME, PHASE, ORDER, ROUND, DT, SPAN, KERNEL_SCALARS = range(7)
 
 # A job holds counts, row numbers, and the addresses of arrays.
 _MODEL_FIELDS = """
-    program scalars work table rows paths steps substeps rounds passes stages has_jumps left_row
-    states state_row channels drive_row white
-    drives path_stride channel_stride first_path end_path
+    program scalars work scratch table rows paths steps substeps rounds passes stages
+    has_jumps left_row states state_row channels drive_row white drives path_stride channel_stride
+    first_path end_path
 """
 _SIMULATE_FIELDS = """
-    limits excess_row health_row checked last_step scales peak_row
+    limits excess_row health_row checked last_step scales peak_row peaks
     levels level_values stops next_row passed_row path_row offset_row
     event_step event_limit event_ratio
     draws random_row spare_row
-    laws strengths strength_values features gains onsets component_row onset_row ratio_row shift_row
-    sums_row recorded recorded_rows record traced traced_rows trace_scales trace
+    laws strengths strength_values features gains onsets law_row strength_row onset_row
+    ratio_row shift_row sums_row recorded recorded_rows record traced traced_rows trace_scales trace
 """
 _ADJOINT_FIELDS = """
     backward tape tape_lanes taped taped_rows rounds_used limits excess_row twins

@@ -2,7 +2,6 @@
 
 import math
 
-from fpa.engine.compiled.kernels.elementary import log
 from fpa.engine.compiled.kernels.primitives import (
     Job,
     Pointer,
@@ -11,8 +10,12 @@ from fpa.engine.compiled.kernels.primitives import (
     from_bits,
     ints,
     kernel,
+    log_of_normal,
     select,
     shift_right,
+    small_cosine,
+    small_sine,
+    sqrt,
     wrapping_add,
 )
 from fpa.engine.compiled.workspace import LANES, STRIDE
@@ -43,15 +46,12 @@ def normal_pairs(
     random_words(state, second, lanes)
     for i in range(lanes):
         uniform = from_bits(ONE_BITS | shift_right(bits_of(first[i]), 12)) - (1 - 2.0**-53)
-        first[i] = math.sqrt(-2.0 * log(uniform))
+        first[i] = sqrt(-2.0 * log_of_normal(uniform))
     for i in range(lanes):
         word = bits_of(second[i])
         # The high bits give an angle within 45 degrees of zero; two others pick the quadrant.
         angle = (from_bits(ONE_BITS | shift_right(word, 12)) - 1.5) * (math.pi / 2)
-        q = angle * angle
-        high = 1 / 362880 + q * (-1 / 39916800 + q * (1 / 6227020800))
-        sine = angle * (1 + q * (-1 / 6 + q * (1 / 120 + q * (-1 / 5040 + q * high))))
-        cosine = math.sqrt(1.0 - sine * sine)
+        sine, cosine = small_sine(angle), small_cosine(angle)
         radius = select(word & 1024 == 0, first[i], -first[i])
         first[i] = radius * select(word & 2048 == 0, cosine, sine)
         second[i] = radius * select(word & 2048 == 0, sine, cosine)

@@ -89,6 +89,9 @@ def _record(job: Job, step: int, lanes: int) -> None:
         target = floats(job.record, index * (job.steps + 1) + step)
         for i in range(lanes):
             target[path[i] * stride] = source[i]
+        ahead = job.record + 8 * (index * (job.steps + 1) + step + 8)
+        for i in range(step & 7, lanes, 8):
+            prefetch(ahead + 8 * path[i] * stride)
 
 
 @kernel
@@ -148,12 +151,20 @@ def _settle(job: Job, step: int, lanes: int) -> int:
             next_level[lane] = floats(job.level_values, 0)[passed[lane]]
         if diverged or step == job.last_step or (job.stops and passed[lane] == job.levels):
             lanes -= 1
-            path = int_row(job.work, job.path_row)[lane]
-            for index in range(job.rows):
-                row = float_row(job.work, index)
-                floats(job.table, index * job.paths)[path] = row[lane]
-                row[lane] = row[lanes]
+            _retire(job, lane, lanes)
     return lanes
+
+
+@kernel
+def _retire(job: Job, lane: int, last: int) -> None:
+    """Give the path's peaks, and its lane to the last path."""
+    peaks = floats(job.peaks, int_row(job.work, job.path_row)[lane] * job.limits)
+    for limit in range(job.limits):
+        peaks[limit] = float_row(job.work, job.peak_row + limit)[lane]
+    if lane != last:
+        for index in range(job.rows):
+            row = float_row(job.work, index)
+            row[lane] = row[last]
 
 
 @kernel

@@ -1,10 +1,11 @@
 """White noise drawn inside the kernel, shifted by a mixture of feedback laws."""
 
-from fpa.engine.compiled.kernels.elementary import exp
+from fpa.engine.compiled.kernels.blocks import BLOCK, add_scaled, block_of, store_sum
 from fpa.engine.compiled.kernels.normals import normal_pairs
 from fpa.engine.compiled.kernels.primitives import (
     Job,
     Pointer,
+    bounded_exp,
     float_row,
     floats,
     int_row,
@@ -12,7 +13,7 @@ from fpa.engine.compiled.kernels.primitives import (
     kernel,
     select,
 )
-from fpa.engine.compiled.workspace import MAX_RATIO
+from fpa.engine.compiled.workspace import MAX_RATIO, STRIDE
 from fpa.engine.steering import MAX_SHIFT
 
 
@@ -33,22 +34,30 @@ def draw_noise(job: Job, step: int, lanes: int) -> None:
 @kernel
 def steer(job: Job, step: int, lanes: int) -> None:
     """Shift each path's noise by its own law, then update its likelihood under every law."""
-    chosen, onset = float_row(job.work, job.component_row), float_row(job.work, job.onset_row)
+    for first in range(0, lanes * (job.laws > 0), BLOCK):
+        for law in range(job.laws):
+            for channel in range(job.channels):
+                if not _is_idle(job, step, law, channel):
+                    shift = floats(job.work, _shift_row(job, law, channel) * STRIDE + first)
+                    features = floats(job.work, job.state_row * STRIDE + first)
+                    _apply_gains(_gains(job, step, law, channel), features, job.features, shift)
+    chosen, onset = float_row(job.work, job.law_row), float_row(job.work, job.onset_row)
+    strength = float_row(job.work, job.strength_row)
     for law in range(job.laws):
         for channel in range(job.channels):
-            if _is_idle(job, step, law, channel):
-                continue
-            shift = float_row(job.work, job.shift_row + law * job.channels + channel)
-            _apply_gains(job, _gains(job, step, law, channel), shift, lanes)
-            drive = float_row(job.work, job.drive_row + channel)
-            for index in range(job.strengths):
-                strength = floats(job.strength_values, 0)[index]
-                component = float(law * job.strengths + index)
+            if not _is_idle(job, step, law, channel):
+                shift = float_row(job.work, _shift_row(job, law, channel))
+                drive = float_row(job.work, job.drive_row + channel)
                 for i in range(lanes):
-                    is_on = (chosen[i] == component) & (onset[i] <= float(step))
-                    drive[i] += select(is_on, strength * shift[i], 0.0)
+                    is_on = (chosen[i] == float(law)) & (onset[i] <= float(step))
+                    drive[i] += select(is_on, strength[i] * shift[i], 0.0)
     for law in range(job.laws):
         _update_ratios(job, law, step, lanes)
+
+
+@kernel
+def _shift_row(job: Job, law: int, channel: int) -> int:
+    return int(job.shift_row + law * job.channels + channel)
 
 
 @kernel
@@ -68,23 +77,19 @@ def _is_idle(job: Job, step: int, law: int, channel: int) -> bool:
 
 
 @kernel
-def _apply_gains(job: Job, gains: Pointer[float], shift: Pointer[float], lanes: int) -> None:
-    """Four features to a pass over the lanes. Beyond the last, its row stands in with no gain."""
-    last = job.features - 1
-    constant = gains[job.features]
-    for i in range(lanes):
-        shift[i] = constant
-    for first in range(0, job.features, 4):
-        a, gain_a = float_row(job.work, job.state_row + first), gains[first]
-        b = float_row(job.work, job.state_row + min(first + 1, last))
-        c = float_row(job.work, job.state_row + min(first + 2, last))
-        d = float_row(job.work, job.state_row + min(first + 3, last))
-        gain_b = gains[first + 1] if first + 1 <= last else 0.0
-        gain_c = gains[first + 2] if first + 2 <= last else 0.0
-        gain_d = gains[first + 3] if first + 3 <= last else 0.0
-        for i in range(lanes):
-            shift[i] += gain_a * a[i] + gain_b * b[i] + gain_c * c[i] + gain_d * d[i]
-    for i in range(lanes):
+def _apply_gains(
+    gains: Pointer[float], features: Pointer[float], count: int, shift: Pointer[float]
+) -> None:
+    """To a block of lanes. The gain that follows those of the features is a constant."""
+    total = block_of(gains[count])
+    other = block_of(0.0)  # a second sum need not wait for the first
+    for k in range(0, count - 1, 2):
+        total = add_scaled(total, gains[k], features, k * STRIDE)
+        other = add_scaled(other, gains[k + 1], features, (k + 1) * STRIDE)
+    if count & 1:
+        total = add_scaled(total, gains[count - 1], features, (count - 1) * STRIDE)
+    store_sum(shift, total, other)
+    for i in range(BLOCK):
         below = select(shift[i] < MAX_SHIFT, shift[i], MAX_SHIFT)
         shift[i] = select(below > -MAX_SHIFT, below, -MAX_SHIFT)
 
@@ -97,7 +102,7 @@ def _update_ratios(job: Job, law: int, step: int, lanes: int) -> None:
     for channel in range(job.channels):
         if _is_idle(job, step, law, channel):
             continue
-        shift = float_row(job.work, job.shift_row + law * job.channels + channel)
+        shift = float_row(job.work, _shift_row(job, law, channel))
         drive = float_row(job.work, job.drive_row + channel)
         for i in range(lanes):
             along[i] += shift[i] * drive[i]
@@ -107,5 +112,6 @@ def _update_ratios(job: Job, law: int, step: int, lanes: int) -> None:
         strength = floats(job.strength_values, 0)[index]
         ratio = float_row(job.work, job.ratio_row + law * job.strengths + index)
         for i in range(lanes):
-            grown = (ratio[i] + onset_here) * exp(strength * (along[i] - strength / 2 * square[i]))
+            factor = bounded_exp(strength * (along[i] - strength / 2 * square[i]))
+            grown = (ratio[i] + onset_here) * factor
             ratio[i] = select(grown < MAX_RATIO, grown, MAX_RATIO)

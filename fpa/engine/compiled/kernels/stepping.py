@@ -10,7 +10,8 @@ def run_pass(job: Job, program: int, step: int, substep: int, order: int, lanes:
     scalars[ws.TIME] = step * scalars[ws.DT]
     scalars[ws.PHASE] = substep * scalars[ws.SPAN]
     scalars[ws.ORDER] = order
-    run(program, ws.PASS if order < job.stages else ws.FINISH, (job.scalars, job.work), lanes)
+    operation = ws.PASS if order < job.stages else ws.FINISH
+    run(program, operation, (job.scalars, job.work, job.scratch), lanes)
 
 
 @kernel
@@ -29,7 +30,7 @@ def run_at(job: Job, program: int, operation: int, step: int, lanes: int) -> Non
     scalars = floats(job.scalars, 0)
     scalars[ws.TIME] = step * scalars[ws.DT]
     scalars[ws.PHASE] = operation == ws.OBSERVE and step > 0
-    run(program, operation, (job.scalars, job.work), lanes)
+    run(program, operation, (job.scalars, job.work, job.scratch), lanes)
 
 
 @kernel
