@@ -8,7 +8,9 @@ from typing import Any
 
 import click
 
+from fpa.cli.progress import showing
 from fpa.cli.status import BAD_INPUT
+from fpa.engine.activity import listening
 from fpa.results.errors import ResultFileError
 from fpa.spec.errors import InputError
 from fpa.study.execution.errors import ClusterError
@@ -38,7 +40,7 @@ class _Commands(click.Group):
         gc.set_threshold(GC_THRESHOLD)
         atexit.register(gc.freeze)
         try:
-            with explaining_memory():
+            with explaining_memory(), listening(showing):
                 return super().invoke(ctx)
         except (InputError, ResultFileError, ClusterError, OutOfMemoryError) as error:
             click.echo(f"error: {error}", err=True)
