@@ -1,4 +1,5 @@
 # The damage index of Park and Ang (1985): the largest displacement, plus the energy dissipated.
+# Reference: splitting in time, on an independent integrator (benchmarks/calibration/splitting.py).
 name: Park-Ang damage
 parameters:
   omega: 4*pi
@@ -25,3 +26,4 @@ excitation:
   envelope: min((t/2)^2, 1, exp(-(t - 7)/2))
 time: {duration: 10, dt: 0.02}
 failure: {output: damage, threshold: 1, side: upper}
+expect: {estimate: 2.46e-5, cov: 0.029}

@@ -1,4 +1,5 @@
 # A free-standing block that rocks on its corners (Housner 1963), until it overturns.
+# Reference: splitting in time, on an independent integrator (benchmarks/calibration/splitting.py).
 name: Rocking block
 parameters:
   g: 9.81
@@ -23,3 +24,4 @@ excitation:
 time: {duration: 5, dt: 0.02}
 failure: {output: tilt, threshold: 1, side: upper}
 solver: {target_cov: 0.1}
+expect: {estimate: 1.655e-4, cov: 0.015}

@@ -8,6 +8,7 @@ from statistics import median
 import fpa
 from benchmarks.calibration import cases
 from benchmarks.calibration.costly import costly, costly_subset, costly_tight
+from benchmarks.calibration.nonsmooth import mechanics
 from benchmarks.calibration.storms import duration, storms
 from benchmarks.calibration.trials import FIRST_SEED, Case, Trial, Verdict, trial
 from benchmarks.calibration.trust import generated, known
@@ -116,6 +117,7 @@ TABLES = (
     koo,
     storms,
     duration,
+    mechanics,
     costly,
     costly_tight,
     costly_subset,

@@ -4,7 +4,7 @@ Each system is stepped by the midpoint rule with a fixed, fine step. Its probabi
 splitting in time: paths that reach a level of a score are copied, and go on with fresh noise. The
 levels are fixed, so each run is unbiased, and the runs' scatter gives the error.
 
-    python -m benchmarks.calibration.splitting [rocking-block] [park-ang]
+    python -m benchmarks.calibration.splitting [park-ang] [collapse] [rocking-block]
 """
 
 import math
@@ -34,6 +34,16 @@ def park_ang(x, v, z, memory, load):
     peak, travel = max(memory.real, abs(x + move)), memory.imag + abs(z + move - new_z)
     damage = (peak + 0.15 * travel) / 0.25
     return x + move, v + H * acceleration, new_z, complex(peak, travel), damage, damage > 1
+
+
+@njit
+def collapse(x, v, z, memory, load):
+    """Elastic-perfectly-plastic under P-delta. The score is the plastic drift."""
+    force = min(max(z + H / 2 * v, -0.025), 0.025) - 0.1 * (x + H / 2 * v)
+    acceleration = (-load - 0.1 * OMEGA * v - OMEGA**2 * force) * (1 - 0.05 * OMEGA * H)
+    move = H * (v + H / 2 * acceleration)
+    x, z = x + move, min(max(z + move, -0.025), 0.025)
+    return x, v + H * acceleration, z, memory, abs(x - z), abs(x) > 1
 
 
 @njit
@@ -88,6 +98,7 @@ SHORT = np.minimum(np.minimum(TIMES, 1) ** 2, np.exp(3 - TIMES))[:250]
 # The system, its envelope, and levels that each keep a tenth to a half of the paths.
 SYSTEMS = {
     "park-ang": (park_ang, LONG, (0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9)),
+    "collapse": (collapse, LONG, (0.03, 0.06, 0.1, 0.15)),
     "rocking-block": (rocking, SHORT, (0.1, 0.25, 0.5, 0.8, 1.1)),
 }
 

@@ -1,7 +1,7 @@
 """The part of the calibration on long runs under steady loads."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from functools import partial
@@ -29,6 +29,10 @@ def _timed(case: Case, seed: int) -> tuple[Trial, float]:
 
 
 def storms(pool: Executor, seeds: int) -> Iterator[list[str]]:
+    return timed_table(pool, map(StormCase, NAMES), seeds // 5)
+
+
+def timed_table(pool: Executor, cases: Iterable[Case], seeds: int) -> Iterator[list[str]]:
     yield [
         "Problem",
         "Reference",
@@ -39,8 +43,8 @@ def storms(pool: Executor, seeds: int) -> Iterator[list[str]]:
         "Evaluations: median, most",
         "CPU seconds",
     ]
-    for case in map(StormCase, NAMES):
-        chosen = range(FIRST_SEED, FIRST_SEED + max(2, seeds // 5))
+    for case in cases:
+        chosen = range(FIRST_SEED, FIRST_SEED + max(2, seeds))
         runs, seconds = zip(*pool.map(partial(_timed, case), chosen), strict=True)
         verdict, work = Verdict(list(runs), *case.reference), [run.evaluations for run in runs]
         yield [

@@ -11,7 +11,7 @@ import fpa
 from fpa.results.types import Z95
 
 CONFIGS = Path(__file__).parents[2] / "configs"
-FOLDERS = (*(Path(__file__).parent / name for name in ("systems", "trust")), CONFIGS)
+FOLDERS = (*(Path(__file__).parent / name for name in ("systems", "trust", "mechanics")), CONFIGS)
 FIRST_SEED = 1000  # clear of the seeds that tests and development use
 
 

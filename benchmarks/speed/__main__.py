@@ -4,7 +4,7 @@ import argparse
 
 from threadpoolctl import threadpool_limits
 
-from benchmarks.speed import commands, kernels, openturns_peer, planning
+from benchmarks.speed import commands, kernels, nonsmooth, openturns_peer, planning
 from benchmarks.speed.page import rewrite
 from benchmarks.speed.timing import Row
 
@@ -16,6 +16,8 @@ PARTS = (
     openturns_peer.design_point,
     kernels.gradient_cost,
     commands.start_up,
+    nonsmooth.hard_mechanics,
+    nonsmooth.against_bouc_wen,
     commands.growth,
     commands.threshold_sweeps,
     commands.large_models,

@@ -61,10 +61,15 @@ def process(command: Sequence[str], **environment: str) -> Process:
 
 
 def fpa_run(
-    config: str, *settings: str, workers: int | None = None, module: str = "fpa", **environment: str
+    config: str | Path,
+    *settings: str,
+    workers: int | None = None,
+    module: str = "fpa",
+    **environment: str,
 ) -> Process:
+    file = str(config) if isinstance(config, Path) else f"configs/{config}.yaml"
     with TemporaryDirectory() as folder:
-        command = [sys.executable, "-m", module, "run", f"configs/{config}.yaml", "--json"]
+        command = [sys.executable, "-m", module, "run", file, "--json"]
         command += ["-o", f"{folder}/run.h5", *(f"--set={setting}" for setting in settings)]
         return process(command + [f"--workers={workers}"] * bool(workers), **environment)
 

@@ -1,4 +1,4 @@
-"""Reloading aims at the farthest point reached (Clough 1966), through a pinch point.
+"""Reloading aims at the farthest point reached (Clough and Johnston 1966), through a pinch point.
 
 Strength falls with the energy dissipated, as in Ibarra, Medina and Krawinkler (2005). Here forces
 are divided by the stiffness, and each direction is written as if it were the positive one.
