@@ -10,6 +10,7 @@ and Der Kiureghian (2003), eqs 4.9 and 4.11. The formula above follows from the 
 import numpy as np
 from scipy.special import chdtrc
 
+from fpa.engine.base import CHUNK_NUMBERS
 from fpa.model.arrays import Floats, Ints
 from fpa.problem import Problem
 from fpa.solvers.context import Context
@@ -18,6 +19,8 @@ from fpa.solvers.linear.rays import RaysAtThresholds, along_rays, negligible_dis
 from fpa.solvers.method import LINEAR, Method, Need
 from fpa.solvers.sampling.batch import Batch
 
+FEW_RAYS = 16  # with fewer, NumPy's innermost loops are too short to be quick (rule of thumb)
+
 
 class DirectionalIS(ElementarySampler):
     name = "directional_is"
@@ -25,6 +28,11 @@ class DirectionalIS(ElementarySampler):
     def draw(self, problem: Problem, rng: np.random.Generator, count: int) -> Batch:
         crossings = _crossings(problem, self.points(problem, rng, count))
         return along_rays(problem, np.full(count, self.total), *crossings)
+
+    def largest_batch(self, problem: Problem) -> int:
+        """Each batch passes over every half-space, so with very many it takes a few more rays."""
+        per_ray = problem.limits * problem.grid.steps + problem.dimension
+        return max(super().largest_batch(problem), min(FEW_RAYS, 4 * CHUNK_NUMBERS // per_ray))
 
 
 def _crossings(problem: Problem, u: Floats) -> tuple[Ints, Ints, Ints, Floats]:

@@ -63,6 +63,8 @@ class _Stage:
 
     def _by_order(self, *choices: Expr | float) -> Expr:
         """The last choice serves all the remaining stages."""
+        if self.order.is_number():
+            return as_expr(choices[min(int(self.order.value), len(choices) - 1)])
         result = as_expr(choices[-1])
         for index, choice in reversed(list(enumerate(choices[:-1]))):
             is_now = folded("==", self.order, number(index))

@@ -90,7 +90,8 @@ def _modulated(flow: Coefficients, feeding: Bools, grid: Grid, pieces: int) -> V
     for piece in reversed(range(pieces)):
         for weight, phase in zip(onward @ by_node, (piece + PHASES) / pieces, strict=True):
             signal = expm(upstream * phase)[columns.searchsorted(flow.columns)]
-            changes += weight @ (flow.block(grid.times[:-1] + phase * grid.dt, phase) @ signal)
+            pushes = flow.block(grid.times[:-1] + phase * grid.dt, phase) @ signal
+            changes += np.tensordot(weight, pushes, (1, 1)).swapaxes(0, 1)
         onward = onward @ response[:, :size]
     return Varying(onward, columns, changes)
 
