@@ -11,6 +11,7 @@ from contextlib import chdir
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from benchmarks.limits import compiled  # noqa: F401 (it adds its cases)
 from benchmarks.limits.cases import CASES
 
 ADDRESS_SPACE = 4 * 2**30
