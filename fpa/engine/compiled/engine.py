@@ -26,6 +26,14 @@ TAPE_NUMBERS = 2_000_000  # beyond this, fewer lanes share a tape
 MAX_TAPE_NUMBERS = 500_000_000
 
 
+def quick_normals(rng: np.random.Generator, paths: int, size: int) -> Floats:
+    blocks = -(-paths * size // (2 * ws.LANES))
+    out = np.empty(blocks * 2 * ws.LANES)
+    job = {"generators": ws.seeded_generators(rng, ws.STRIDE), "out": out, "blocks": blocks}
+    run_kernel("normals", ws.NORMALS_JOB, job)
+    return out[: paths * size].reshape(paths, size)
+
+
 @dataclass(frozen=True)
 class CompiledEngine:
     model: Model
@@ -64,11 +72,7 @@ class CompiledEngine:
         return replace(self, substeps=substeps)
 
     def normals(self, rng: np.random.Generator, paths: int, size: int) -> Floats:
-        blocks = -(-paths * size // (2 * ws.LANES))
-        out = np.empty(blocks * 2 * ws.LANES)
-        job = {"generators": ws.seeded_generators(rng, ws.STRIDE), "out": out, "blocks": blocks}
-        run_kernel("normals", ws.NORMALS_JOB, job)
-        return out[: paths * size].reshape(paths, size)
+        return quick_normals(rng, paths, size)
 
     def excess(self, u: Floats) -> Floats:
         return self._record(u, self.program.excess_row, self.program.limits)

@@ -5,6 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from fpa.engine.base import SAFE, Peaks
+from fpa.engine.compiled.engine import quick_normals
 from fpa.engine.external.engine import ExternalEngine
 from fpa.engine.guides.fitting import Fit
 from fpa.engine.guides.loads import GuideLoads
@@ -32,6 +33,9 @@ class GuideEngine(ExternalEngine):
     @property
     def summary(self) -> str:
         return self.fit.form.description
+
+    def normals(self, rng: np.random.Generator, paths: int, size: int) -> Floats:
+        return quick_normals(rng, paths, size)
 
     def responses(self, u: Floats, filter_states: Floats) -> Floats:
         return self.fit.responses(self._loads.paths(u))

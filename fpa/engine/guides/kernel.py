@@ -13,12 +13,11 @@ and stiffness fall with the plastic travel and with the largest deformation.
 from typing import Any
 
 import numpy as np
-from numba import njit
 
 from fpa.engine.guides.coefficients import KINDS
+from fpa.engine.guides.lanes import LANES, add_product, aligned, compiled
 from fpa.model.arrays import Floats
 
-LANES = 64
 FARTHEST = 50.0  # deformations near failure are about 1; a path that runs away is held here
 
 # A mass's table has a row for each coefficient and state. Fixed offsets let the loops vectorise.
@@ -29,28 +28,19 @@ FARTHEST = 50.0  # deformations near failure are about 1; a path that runs away 
     WEAKER_BY_TRAVEL, WEAKER_BY_PEAK, SATURATION, SOFTER_BY_TRAVEL, SOFTER_BY_PEAK,
     UPPER_GAP, UPPER_STOP, LOWER_GAP, LOWER_STOP, CUBIC, CUBIC_REACH,
     POSITION, VELOCITY, DRIFT, RATE, LAST_DRIFT, Z_PLASTIC, Z_PEAK, Z_FLAG, Z_SMOOTH, Z_SECOND,
-    TRAVEL, HIGHEST, LOWEST, DEPARTURE, FORCE, PUSH, TABLE_SIZE,
-) = range(0, (len(KINDS) + 17) * LANES, LANES)  # fmt: skip
+    TRAVEL, HIGHEST, LOWEST, DEPARTURE, FORCE, PUSH, RESISTANCE, TABLE_SIZE,
+) = range(0, (len(KINDS) + 18) * LANES, LANES)  # fmt: skip
 
 ZERO, HALF, ONE, TINY, LEAST = (np.float32(x) for x in (0, 0.5, 1, 1e-6, 0.02))
 BOUND = np.float32(FARTHEST)
 
 
-def _compiled(function: Any) -> Any:
-    # Without numba's runtime, whose counting of references to each row took half the time.
-    options: dict[str, Any] = {"fastmath": True, "error_model": "numpy", "_nrt": False}
-    try:
-        return njit(cache=True, **options)(function)
-    except RuntimeError:  # no folder can be written
-        return njit(**options)(function)
-
-
-@_compiled
+@compiled
 def _clip(value: Any, bound: Any) -> Any:
     return min(max(value, -bound), bound)
 
 
-@_compiled
+@compiled
 def _spring_forces(s: Any, h: Any) -> None:
     for j in range(LANES):
         d, before, y = s[DRIFT + j], s[LAST_DRIFT + j], s[YIELD + j]
@@ -108,73 +98,62 @@ def _spring_forces(s: Any, h: Any) -> None:
         s[HIGHEST + j], s[LOWEST + j] = max(highest, d), max(lowest, -d)
 
 
-@_compiled
+@compiled
 def _glide(table: Any, time: Any) -> None:
     for i in range(len(table)):
         s = table[i]
         for j in range(LANES):
             s[POSITION + j] = _clip(s[POSITION + j] + time * s[VELOCITY + j], BOUND)
-            s[DRIFT + j] = s[RATE + j] = s[PUSH + j] = ZERO
+            s[DRIFT + j] = s[RATE + j] = s[PUSH + j] = s[RESISTANCE + j] = ZERO
 
 
-@_compiled
+@compiled
 def _deform(table: Any, factors: Any, acts: Any) -> None:
     for spring in range(len(table)):
         for mass in range(len(table)):
             if acts[spring, mass]:
                 s, m, lever = table[spring], table[mass], factors[spring, mass]
-                for j in range(len(lever)):
-                    s[DRIFT + j] += lever[j] * m[POSITION + j]
-                for j in range(len(lever)):
-                    s[RATE + j] += lever[j] * m[VELOCITY + j]
+                add_product(s[DRIFT:], lever, m[POSITION:])
+                add_product(s[RATE:], lever, m[VELOCITY:])
 
 
-@_compiled
+@compiled
 def _kick(table: Any, factors: Any, acts: Any, load: Any, h: Any) -> None:
     masses = len(table)
     for spring in range(masses):
         for other in range(masses):
             if acts[spring, masses + other]:
-                s, o, tie = table[spring], table[other], factors[spring, masses + other]
-                for j in range(len(tie)):
-                    s[FORCE + j] += tie[j] * o[DRIFT + j]
+                tie = factors[spring, masses + other]
+                add_product(table[spring][FORCE:], tie, table[other][DRIFT:])
     for mass in range(masses):
         m = table[mass]
         for spring in range(masses):
             if acts[spring, mass]:
-                s, lever = table[spring], factors[spring, mass]
-                for j in range(len(lever)):
-                    m[PUSH + j] -= lever[j] * s[FORCE + j]
-        for j in range(LANES):
-            m[PUSH + j] = (
-                m[DEAD_LOAD + j] + m[PUSH + j] / m[MASS + j] - m[DRAG + j] * m[VELOCITY + j]
-            )
+                add_product(m[RESISTANCE:], factors[spring, mass], table[spring][FORCE:])
         for k in range(len(load)):
-            gain, value = factors[mass, 2 * masses + k], load[k]
-            for j in range(LANES):
-                m[PUSH + j] += gain[j] * value[j]
+            add_product(m[PUSH:], factors[mass, 2 * masses + k], load[k])
         for j in range(LANES):
-            m[VELOCITY + j] = _clip(m[VELOCITY + j] + h * m[PUSH + j], BOUND)
+            push = m[DEAD_LOAD + j] + m[PUSH + j] - m[DRAG + j] * m[VELOCITY + j]
+            push -= m[RESISTANCE + j] / m[MASS + j]
+            m[VELOCITY + j] = _clip(m[VELOCITY + j] + h * push, BOUND)
 
 
-@_compiled
+@compiled
 def _observe(table: Any, loads: Any, readout: Any, out: Any, first: int) -> None:
     masses = len(table)
     for o in range(len(readout)):
-        weights, row = readout[o], out[o, first : first + LANES]
+        weights, row = readout[o], out[o][first:]
         for j in range(LANES):
             row[j] = ZERO
         for i in range(masses):
-            s, a, b, c = table[i], weights[i], weights[masses + i], weights[2 * masses + i]
-            for j in range(len(row)):
-                row[j] += a * s[DRIFT + j] + b * s[RATE + j] + c * s[DEPARTURE + j]
+            add_product(row, weights[i], table[i][DRIFT:])
+            add_product(row, weights[masses + i], table[i][RATE:])
+            add_product(row, weights[2 * masses + i], table[i][DEPARTURE:])
         for k in range(len(loads)):
-            weight, value = weights[3 * masses + k], loads[k, first : first + LANES]
-            for j in range(LANES):
-                row[j] += weight * value[j]
+            add_product(row, weights[3 * masses + k], loads[k][first:])
 
 
-@_compiled
+@compiled
 def _reset(table: Any, factors: Any, coefficients: Any, first: int) -> None:
     kinds = len(coefficients) - factors.shape[1]
     for i in range(len(table)):
@@ -190,7 +169,7 @@ def _reset(table: Any, factors: Any, coefficients: Any, first: int) -> None:
                 target[j] = coefficients[row, i, first + j]
 
 
-@_compiled
+@compiled
 def _load_at(loads: Any, ramps: Any, step: int, phase: float, first: int, load: Any) -> None:
     """At a grid time, a held load is the mean of those before and after."""
     for k in range(len(load)):
@@ -207,7 +186,7 @@ def _load_at(loads: Any, ramps: Any, step: int, phase: float, first: int, load: 
             value[j] = scale * (here[j] + share * (there[j] - here[j]))
 
 
-@_compiled
+@compiled
 def _simulate(
     coefficients: Any, loads: Any, ramps: Any, acts: Any, h: Any, substeps: int, readout: Any,
     table: Any, factors: Any, load: Any, out: Any,
@@ -238,22 +217,21 @@ def simulate(
     (times, inputs, paths), masses = loads.shape, coefficients.shape[1]
     width = paths + -paths % LANES
 
-    def empty(*shape: int) -> Any:
-        return np.empty(shape, np.float32)
-
     def padded(values: Floats) -> Any:
-        whole = empty(*values.shape[:2], width)
+        whole = aligned(*values.shape[:2], width)
         whole[..., :paths], whole[..., paths:] = values, values[..., :1]
         return whole
 
-    out: Floats = empty(times, len(readout), width)
+    out: Floats = aligned(times, len(readout), width)
+    weights = aligned(*readout.shape, LANES)
     workspace = (
-        empty(masses, TABLE_SIZE),
-        empty(masses, 2 * masses + inputs, LANES),
-        empty(inputs, LANES),
+        aligned(masses, TABLE_SIZE),
+        aligned(masses, 2 * masses + inputs, LANES),
+        aligned(inputs, LANES),
     )
     acts = np.ascontiguousarray(coefficients[len(KINDS) :][: 2 * masses].any(axis=2).T)
     with np.errstate(over="ignore"):
         given = padded(coefficients), padded(loads), ramps, acts, np.float32(dt / substeps)
-        _simulate(*given, substeps, np.array(readout, np.float32, order="C"), *workspace, out)
+        weights[...] = readout[..., None]
+        _simulate(*given, substeps, weights, *workspace, out)
     return out[..., :paths]
