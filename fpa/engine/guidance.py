@@ -21,7 +21,7 @@ class Apprentice(Protocol):
     """Calls the model, remembers its responses, and fits guides to them."""
 
     def watch_quietly(self, u: Floats) -> None:
-        """Paths of very small loads, on which the model is about linear."""
+        """Paths whose loads it scales down, until the model is about linear on them."""
 
     def watch(self, u: Floats) -> Peaks: ...
 

@@ -19,6 +19,7 @@ from fpa.model.external import PythonFunction
 
 # Rules of thumb.
 LATEST, LATEST_PER_PARAMETER = 56, 4  # calls in one fit
+QUIET_LOADS, LINEAR = (2e-2, 2e-3, 2e-4), 0.1  # times the usual load; a share of the response
 WELL_PAST = 0.25  # of the way to a barrier; what a path does farther out decides nothing
 
 
@@ -34,11 +35,21 @@ class FittingApprentice:
 
     def watch_quietly(self, u: Floats) -> None:
         """Less the response to no random load, which may be far larger than theirs."""
-        u = np.vstack([np.zeros(u.shape[1]), u])
+        is_load = np.arange(u.shape[1]) >= len(self._engine.model.parameters)
+        u = np.vstack([np.zeros(u.shape[1]), u * self._linear_scale(u[0] * is_load) ** is_load])
         paths, responses = self._loads.paths(u), self._called(u)[0]
         with np.errstate(invalid="ignore"):
             changes = replace(paths, loads=paths.loads - paths.loads[0]), responses - responses[0]
         self._quiet, self._small = Calls(*changes).take(slice(1, None)), Calls(paths, responses)
+
+    def _linear_scale(self, u: Floats) -> float:
+        """The largest at which the response is in proportion to the load: friction slips early."""
+        responses = self._called(np.outer((0, *QUIET_LOADS), u))[0]
+        with np.errstate(all="ignore"):
+            units = (responses[1:] - responses[0]) / np.array(QUIET_LOADS)[:, None, None]
+            sizes = np.linalg.norm(units[:-1], axis=2)
+            is_off = ~(np.linalg.norm(np.diff(units, axis=0), axis=2) < LINEAR * sizes)
+        return QUIET_LOADS[int(is_off.sum(axis=1).argmin())]
 
     def watch(self, u: Floats) -> Peaks:
         responses, excess = self._called(u)

@@ -6,13 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from fpa.engine.guides.coefficients import GAIN, KINDS, LEVER, TIE, Kind
+from fpa.engine.guides.coefficients import BEND, GAIN, KINDS, LEVER, TIE, Kind
 from fpa.engine.guides.form import Directions, Paths
 from fpa.model.arrays import Floats
 
 # Rules of thumb.
 LONGEST_SUBSTEPS = (0.2, 1.0)  # radians of the first and the last mode; leapfrog is stable up to 2
 MOST_SUBSTEPS = 12
+IDLE = 1e-3  # of the highest frequency; a mass below it is on no spring
 EFFECT = 0.2  # of a coefficient's spread, for one standard deviation of a random parameter
 REACH = 3  # floors to either side of a spring
 ROWS = {name: row for row, name in enumerate(KINDS)}
@@ -23,49 +24,45 @@ class Chain:
     """`table` is (kinds + levers + ties + inputs, masses), with the positive kinds as logs."""
 
     table: Floats
-    is_linked: bool
+    description: str
     dt: float  # in radians of the first mode
     load_scales: Floats
     ramps: Floats
+    bends: Floats  # (2, inputs); see `BEND`
+    load_sizes: Floats | None = None  # without them the loads are not bent
+    is_rectified: bool = False  # whether its responses include sizes, such as the largest drift
 
     @classmethod
     def of(cls, masses: int, is_linked: bool, dt: float, loads: Floats) -> "Chain":
         """A load that is far from its own value a step before is noise, held over each step."""
         power = np.maximum(np.mean(loads**2, axis=(0, 2)), 1e-300)
         ramps = np.mean(loads[..., 1:] * loads[..., :-1], axis=(0, 2)) > 0.3 * power
-        column = [np.log(k.start) if k.is_positive else k.start for k in KINDS.values()]
         levers = np.eye(masses) - is_linked * np.eye(masses, k=1)
-        table = np.vstack(
-            [
-                np.tile(np.array(column)[:, None], masses),
-                levers,
-                0 * levers,
-                np.ones((len(power), masses)),
-            ]
-        )
-        return cls(table, is_linked, dt, np.where(power > 1e-300, power**-0.5, 0.0), 1.0 * ramps)
+        scales = np.where(power > 1e-300, power**-0.5, 0.0)
+        table = _first_table(levers, len(power))
+        description = f"a chain of {masses} masses" if is_linked else f"{masses} oscillators"
+        description = "one oscillator" if masses == 1 else description
+        return cls(table, description, dt, scales, 1.0 * ramps, np.zeros((2, len(power))))
+
+    def on_springs(self, shapes: Floats) -> "Chain":
+        """Afresh, with springs that deform by `shapes` times the masses' displacements."""
+        description = f"{self.masses} modes on {len(shapes)} springs"
+        return replace(self, table=_first_table(shapes.T, len(self.ramps)), description=description)
 
     @property
     def masses(self) -> int:
         return int(self.table.shape[1])
 
     @property
-    def description(self) -> str:
-        if self.masses == 1:
-            return "one oscillator"
-        return (
-            f"a chain of {self.masses} masses" if self.is_linked else f"{self.masses} oscillators"
-        )
-
-    @property
     def start(self) -> Floats:
-        return self.table.ravel()
+        return np.append(self.table, self.bends)
 
     def named(self, values: Floats) -> dict[str, float]:
         return {}
 
     def at(self, values: Floats) -> "Chain":
-        return replace(self, table=values.reshape(self.table.shape))
+        table, bends = np.split(values, [self.table.size])
+        return replace(self, table=table.reshape(self.table.shape), bends=bends.reshape(2, -1))
 
     def value(self, name: str) -> Floats:
         row: Floats = self.table[ROWS[name]]
@@ -82,17 +79,27 @@ class Chain:
         values = {name: self.value(name) * factor**kind.length for name, kind in KINDS.items()}
         return replace(self.having({**values}), load_scales=factor * self.load_scales)
 
-    def with_gains(self, gains: Floats) -> "Chain":
+    @property
+    def gains(self) -> Floats:
+        """(inputs, masses), for loads that are scaled by `load_scales`."""
+        return self.table[-len(self.ramps) :]
+
+    def having_gains(self, gains: Floats) -> "Chain":
+        return replace(self, table=np.vstack([self.table[: -len(gains)], gains]))
+
+    def accelerated(self, gains: Floats) -> "Chain":
         """From (inputs, masses) accelerations for a unit of each load."""
         largest = np.abs(gains).max(axis=1)
         unit = gains / np.where(largest > 0, largest, 1.0)[:, None]
-        return replace(self, table=np.vstack([self.table[: -len(unit)], unit]), load_scales=largest)
+        return replace(self.having_gains(unit), load_scales=largest)
 
     @cached_property
     def frequencies(self) -> Floats:
         drift = self.table[len(KINDS) :][: self.masses].T
         root = np.sqrt(self.value("stiffness"))[:, None] * drift / np.sqrt(self.value("mass"))
-        return np.sort(np.linalg.svd(root, compute_uv=False))
+        found = np.sort(np.linalg.svd(root, compute_uv=False))
+        moving: Floats = found[~(found < IDLE * found[-1])]
+        return moving
 
     @cached_property
     def substeps(self) -> int:
@@ -107,17 +114,28 @@ class Chain:
         from fpa.engine.guides.kernel import simulate
 
         sets, count = values.shape[:2]
-        readout = np.eye(3 * self.masses + len(self.ramps)) if readout is None else readout
-        tables: Any = np.array(values.reshape(sets * count, -1).T, np.float32, order="C")
-        tables = tables.reshape(*self.table.shape, -1)
+        columns: Any = np.array(values.reshape(sets * count, -1).T, np.float32, order="C")
+        tables = columns[: self.table.size].reshape(*self.table.shape, -1)
         positive = np.array([kind.is_positive for kind in _kinds(self.masses, len(self.ramps))])
         tables[positive] = np.exp(np.clip(tables[positive], -15, 15))
         roots = np.sqrt(tables[ROWS["stiffness"]])
         tables[len(KINDS) + self.masses :][: self.masses] *= roots * roots[:, None]
-        loads = paths.loads.T * self.load_scales[:, None].astype(paths.loads.dtype)
-        loads = np.tile(loads.astype(np.float32), sets) if sets > 1 else loads
-        out = simulate(tables, loads, self.ramps, self.dt, self.substeps, readout)
+        loads = np.tile(paths.loads.T.astype(np.float32, copy=False), sets)
+        if self.load_sizes is not None:
+            signed, square = columns[self.table.size :].reshape(2, -1, sets * count)
+            unit = loads / self.load_sizes[:, None].astype(np.float32)
+            loads *= 1 - signed + signed * np.abs(unit) + square * unit
+        loads *= self.load_scales[:, None].astype(np.float32)
+        out = simulate(
+            tables, loads, self.ramps, self.dt, self.substeps, self.is_rectified, readout
+        )
         return out.reshape(*out.shape[:2], sets, count).transpose(2, 3, 1, 0)
+
+
+def _first_table(levers: Floats, inputs: int) -> Floats:
+    column = [np.log(k.start) if k.is_positive else k.start for k in KINDS.values()]
+    each = np.ones(len(levers))
+    return np.vstack([np.outer(column, each), levers, 0 * levers, *[each] * inputs])
 
 
 def _kinds(masses: int, inputs: int) -> list[Kind]:
@@ -127,7 +145,7 @@ def _kinds(masses: int, inputs: int) -> list[Kind]:
 @cache
 def _directions(masses: int, inputs: int) -> Directions:
     """Each kind moves in all springs together, and by half as much in each on its own."""
-    found, kinds = [], _kinds(masses, inputs)
+    found, kinds, straight = [], _kinds(masses, inputs), np.zeros(2 * inputs)
     for row, kind in enumerate(kinds):
         own, place = np.eye(masses), (row - len(KINDS)) % masses
         distance = np.arange(masses) - place
@@ -142,5 +160,7 @@ def _directions(masses: int, inputs: int) -> Directions:
             vector[row] = kind.spread * pattern
             if kind is TIE:
                 vector[row - place + pattern.argmax(), place] = vector[row].max()
-            found.append((vector.ravel(), stage, EFFECT * kind.follows_parameters))
+            found.append((np.append(vector, straight), stage, EFFECT * kind.follows_parameters))
+    for bend in BEND.spread * np.eye(len(straight)):
+        found.append((np.append(np.zeros((len(kinds), masses)), bend), BEND.common, 0.0))
     return Directions(*map(np.array, zip(*found, strict=True)))

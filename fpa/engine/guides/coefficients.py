@@ -46,6 +46,8 @@ def _size(start: float, spread: float, common: Stage, own: Stage = Stage.EACH_LO
 LEVER = Kind(0.0, 0.5, Stage.LEVERS, Stage.LEVERS)
 TIE = Kind(0.0, 0.3, Stage.LEVERS, Stage.LEVERS)
 GAIN = _linear(0.0, 1.0)
+# A load w acts as w + a (w |w| - w) + b w^2, in units of its size: a and b allow for a drag force.
+BEND = Kind(0.0, 0.3, Stage.YIELDING, Stage.YIELDING)
 KINDS = {
     "stiffness": _linear(1.0, 0.5, is_positive=True),
     "mass": _linear(1.0, 0.5, is_positive=True),
@@ -73,6 +75,8 @@ KINDS = {
     "upper stop": _loop(0.0, 0.5),
     "lower gap": _size(0.5, 0.5, Stage.LOOPS),
     "lower stop": _loop(0.0, 0.5),
+    "stop stiffening": _loop(0.0, 3.0, -1),
+    "stop dashpot": _loop(0.0, 1.0, -1),
     "cubic": _loop(0.0, 0.3, -2, follows=True),
     # The square of the deformation beyond which the cubic term grows no steeper.
     "cubic reach": Kind(1.0, 1.0, Stage.LOOPS, Stage.EACH_LOOP, is_positive=True, length=2),

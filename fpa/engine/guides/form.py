@@ -5,7 +5,7 @@ from typing import Protocol
 
 import numpy as np
 
-from fpa.model.arrays import Floats, Ints
+from fpa.model.arrays import Bools, Floats, Ints
 
 
 @dataclass(frozen=True)
@@ -37,6 +37,13 @@ class Calls:
 
     def take(self, rows: Ints | slice) -> "Calls":
         return Calls(self.paths.take(rows), self.responses[rows])
+
+    @property
+    def are_sizes(self) -> Bools:
+        """For each output, whether it never falls below its start, as |x| or a damage does."""
+        with np.errstate(invalid="ignore"):
+            sizes: Bools = ~(self.responses < self.responses[..., :1]).any(axis=(0, 2))
+            return sizes & (self.responses > self.responses[..., :1]).any(axis=(0, 2))
 
 
 @dataclass(frozen=True)

@@ -26,10 +26,15 @@ FARTHEST = 50.0  # deformations near failure are about 1; a path that runs away 
     YIELD, PLASTIC, PEAK_ORIENTED, FLAG, FLAG_RETURN,
     SMOOTH, SMOOTH_POWER, SMOOTH_UNLOADING, SECOND_YIELD, SECOND_PLASTIC,
     WEAKER_BY_TRAVEL, WEAKER_BY_PEAK, SATURATION, SOFTER_BY_TRAVEL, SOFTER_BY_PEAK,
-    UPPER_GAP, UPPER_STOP, LOWER_GAP, LOWER_STOP, CUBIC, CUBIC_REACH,
+    UPPER_GAP, UPPER_STOP, LOWER_GAP, LOWER_STOP, STOP_STIFFENING, STOP_DASHPOT, CUBIC, CUBIC_REACH,
     POSITION, VELOCITY, DRIFT, RATE, LAST_DRIFT, Z_PLASTIC, Z_PEAK, Z_FLAG, Z_SMOOTH, Z_SECOND,
-    TRAVEL, HIGHEST, LOWEST, DEPARTURE, FORCE, PUSH, RESISTANCE, TABLE_SIZE,
-) = range(0, (len(KINDS) + 18) * LANES, LANES)  # fmt: skip
+    TRAVEL, HIGHEST, LOWEST, DEPARTURE, FORCE, PUSH, RESISTANCE,
+    WORK, SIZE, PEAK, LARGEST, LARGEST_PEAK, SUM, SUM_PEAK, LENGTH, LENGTH_PEAK, TABLE_SIZE,
+) = range(0, (len(KINDS) + 27) * LANES, LANES)  # fmt: skip
+
+# What a readout may use: of each spring, and (kept with the first) of them all.
+SIGNED, SIZES = (DRIFT, RATE, DEPARTURE), (SIZE, PEAK, WORK)
+COMMON_SIZES = (LARGEST, LARGEST_PEAK, SUM, SUM_PEAK, LENGTH, LENGTH_PEAK)
 
 ZERO, HALF, ONE, TINY, LEAST = (np.float32(x) for x in (0, 0.5, 1, 1e-6, 0.02))
 BOUND = np.float32(FARTHEST)
@@ -76,20 +81,26 @@ def _spring_forces(s: Any, h: Any) -> None:
         ratio += stride * (ONE - bend) / (ONE + HALF * stride * min(abs(bend), ONE))
         smooth = sign * strength * _clip(ratio, ONE)
 
+        # A stop stiffens and dissipates as it is pressed (Hunt and Crossley 1975, from memory).
+        rate = s[RATE + j]
+        above, below = max(d - s[UPPER_GAP + j], ZERO), min(d + s[LOWER_GAP + j], ZERO)
+        pressing = s[STOP_STIFFENING + j] * (above - below)
+        pressing += s[STOP_DASHPOT + j] * (rate if d > ZERO else -rate)
+        contact = s[UPPER_STOP + j] * above + s[LOWER_STOP + j] * below
+
         departure = (
             s[PLASTIC + j] * (plastic - d)
             + s[PEAK_ORIENTED + j] * (peak - plastic)
             + s[FLAG + j] * (flag - plastic)
             + s[SMOOTH + j] * (smooth - plastic)
             + s[SECOND_PLASTIC + j] * (second - d)
-            + s[UPPER_STOP + j] * max(d - s[UPPER_GAP + j], ZERO)
-            + s[LOWER_STOP + j] * min(d + s[LOWER_GAP + j], ZERO)
+            + contact * max(ONE + pressing, ZERO)
             + s[CUBIC + j] * d * min(d * d, s[CUBIC_REACH + j])
         )
-        rate = s[RATE + j]
         viscous = max(s[DASHPOT + j] + s[QUADRATIC_DASHPOT + j] * abs(rate), ZERO) * rate
         viscous += s[TANGENT_DASHPOT + j] * (departure - s[DEPARTURE + j]) / h
         s[FORCE + j] = s[STIFFNESS + j] * (d + departure + viscous)
+        s[WORK + j] += (d + departure) * (s[DEPARTURE + j] - departure)
         s[LAST_DRIFT + j], s[DEPARTURE + j] = d, departure
         s[Z_PLASTIC + j], s[Z_PEAK + j] = plastic, peak
         s[Z_FLAG + j], s[Z_SECOND + j] = flag, second
@@ -139,18 +150,35 @@ def _kick(table: Any, factors: Any, acts: Any, load: Any, h: Any) -> None:
 
 
 @compiled
-def _observe(table: Any, loads: Any, readout: Any, out: Any, first: int) -> None:
-    masses = len(table)
+def _rectify(table: Any) -> None:
+    first = table[0]
+    for j in range(LANES):
+        first[LARGEST + j] = first[SUM + j] = first[LENGTH + j] = ZERO
+    for i in range(len(table)):
+        s = table[i]
+        add_product(first[LENGTH:], s[DRIFT:], s[DRIFT:])
+        for j in range(LANES):
+            s[SIZE + j] = size = abs(s[DRIFT + j])
+            s[PEAK + j], first[LARGEST + j] = max(s[PEAK + j], size), max(first[LARGEST + j], size)
+            first[SUM + j] += s[DRIFT + j]
+    for j in range(LANES):
+        first[SUM + j], first[LENGTH + j] = abs(first[SUM + j]), np.sqrt(first[LENGTH + j])
+        first[LARGEST_PEAK + j] = max(first[LARGEST_PEAK + j], first[LARGEST + j])
+        first[SUM_PEAK + j] = max(first[SUM_PEAK + j], first[SUM + j])
+        first[LENGTH_PEAK + j] = max(first[LENGTH_PEAK + j], first[LENGTH + j])
+
+
+@compiled
+def _observe(table: Any, loads: Any, observed: Any, readout: Any, out: Any, first: int) -> None:
     for o in range(len(readout)):
         weights, row = readout[o], out[o][first:]
         for j in range(LANES):
             row[j] = ZERO
-        for i in range(masses):
-            add_product(row, weights[i], table[i][DRIFT:])
-            add_product(row, weights[masses + i], table[i][RATE:])
-            add_product(row, weights[2 * masses + i], table[i][DEPARTURE:])
+        for i in range(len(observed)):
+            if weights[i, 0]:
+                add_product(row, weights[i], table[observed[i, 0]][observed[i, 1] :])
         for k in range(len(loads)):
-            add_product(row, weights[3 * masses + k], loads[k][first:])
+            add_product(row, weights[len(observed) + k], loads[k][first:])
 
 
 @compiled
@@ -188,8 +216,8 @@ def _load_at(loads: Any, ramps: Any, step: int, phase: float, first: int, load: 
 
 @compiled
 def _simulate(
-    coefficients: Any, loads: Any, ramps: Any, acts: Any, h: Any, substeps: int, readout: Any,
-    table: Any, factors: Any, load: Any, out: Any,
+    coefficients: Any, loads: Any, ramps: Any, acts: Any, h: Any, substeps: int, observed: Any,
+    readout: Any, table: Any, factors: Any, load: Any, out: Any,
 ) -> None:  # fmt: skip
     for first in range(0, loads.shape[2], LANES):
         _reset(table, factors, coefficients, first)
@@ -199,7 +227,9 @@ def _simulate(
                 for i in range(len(table)):
                     _spring_forces(table[i], h)
                 if not substep:
-                    _observe(table, loads[step], readout, out[step], first)
+                    if len(observed) > len(SIGNED) * len(table):
+                        _rectify(table)
+                    _observe(table, loads[step], observed, readout, out[step], first)
                 _load_at(loads, ramps, step, substep / substeps, first, load)
                 _kick(table, factors, acts, load, h)
                 _glide(table, h)
@@ -211,11 +241,16 @@ def simulate(
     ramps: Floats,  # for each input, 1 if it is interpolated within a step and 0 if it is held
     dt: float,
     substeps: int,
-    readout: Floats,  # (outputs, drifts + rates + departures + inputs)
+    is_rectified: bool,  # whether the sizes are observed, as well as what is signed
+    readout: Floats | None,  # (outputs, all that is observed + inputs); by default, just those
 ) -> Floats:
     """(times, outputs, paths)."""
     (times, inputs, paths), masses = loads.shape, coefficients.shape[1]
     width = paths + -paths % LANES
+
+    observed = [(i, row) for row in SIGNED + SIZES * is_rectified for i in range(masses)]
+    observed += [(0, row) for row in COMMON_SIZES * is_rectified]
+    readout = np.eye(len(observed) + inputs) if readout is None else readout
 
     def padded(values: Floats) -> Any:
         whole = aligned(*values.shape[:2], width)
@@ -233,5 +268,5 @@ def simulate(
     with np.errstate(over="ignore"):
         given = padded(coefficients), padded(loads), ramps, acts, np.float32(dt / substeps)
         weights[...] = readout[..., None]
-        _simulate(*given, substeps, weights, *workspace, out)
+        _simulate(*given, substeps, np.array(observed), weights, *workspace, out)
     return out[..., :paths]

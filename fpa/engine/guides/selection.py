@@ -1,6 +1,7 @@
 """Choose a guide's form, and refine its fit as calls near failure come in."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
@@ -9,7 +10,9 @@ from fpa.engine.guides.chain import Chain
 from fpa.engine.guides.coefficients import Stage
 from fpa.engine.guides.fitting import Fit, Fitter
 from fpa.engine.guides.form import Calls
-from fpa.engine.guides.starts import centred, modal_chains, storey_chain
+from fpa.engine.guides.modes import modal_chains, tapered_chains
+from fpa.engine.guides.starts import centred
+from fpa.engine.guides.storeys import storey_chains
 from fpa.model.arrays import Floats
 
 # Rules of thumb, checked on the calibration's black boxes.
@@ -26,22 +29,40 @@ LOOPS: tuple[dict[str, float], ...] = (
     {"plastic": 0.9, "flag": 0.9},
 )
 GAPS, STOPS = (0.35, 0.5, 0.65, 0.8, 0.95), (0.1, 0.5, 2.0)
+BENDS = ((0.0, 0.0), (0.9, 0.0), (0.0, 0.2))
+OUT_OF_REACH = 4.0  # times the largest deformation
 HARDENINGS = (0.0, -0.2, 0.3, 1.0, 3.0, 10.0)
 
 
 def first_fit(quiet: Calls, strong: Calls, dt: float) -> Fit:
-    fitter, fits = Fitter(strong), []
-    for linear in _linear_fits(quiet, dt):
-        moves = _effects(linear)
-        starts = _inelastic(_in_units_of(centred(linear), strong), strong)
-        yielding = fitter.fitted(_best(starts, moves, fitter), moves, Stage.YIELDING, STEPS)
-        moves = _effects(yielding)
-        starts = _with_stops(_in_units_of(centred(yielding), strong), strong)
-        stopped = fitter.scored(_best(starts, moves, fitter), moves)
-        fits.append(refined(stopped, strong, Stage.LOOPS, Stage.LEVERS))
-        if fits[-1].misfit < PROMISING:
+    fits = []
+    for fit in _candidates(quiet, strong, dt):
+        fits.append(fit)
+        if fit.misfit < PROMISING:
             break
     return min(fits, key=lambda fit: fit.misfit)
+
+
+def _candidates(quiet: Calls, strong: Calls, dt: float) -> Iterator[Fit]:
+    """The first form is also tried on the milder calls, where no impact hides how it yields."""
+    are_sizes = strong.are_sizes
+    if not are_sizes.all():
+        quiet = replace(quiet, responses=quiet.responses[:, ~are_sizes])
+    milder = strong.take(np.argsort(np.abs(strong.paths.u).sum(axis=1))[: len(strong) // 2])
+    for number, linear in enumerate(_linear_fits(quiet, dt)):
+        chain = replace(centred(linear), is_rectified=bool(are_sizes.any()))
+        for first in (strong,) if number else (strong, milder):
+            yield _inelastic_fit(chain, _effects(linear), first, strong)
+
+
+def _inelastic_fit(linear: Chain, moves: Floats, first: Calls, strong: Calls) -> Fit:
+    fitter = Fitter(first)
+    starts = _inelastic(_best(_with_drag(linear, first), moves, fitter), first)
+    yielding = fitter.fitted(_best(starts, moves, fitter), moves, Stage.YIELDING, STEPS)
+    fitter, moves = Fitter(strong), _effects(yielding)
+    starts = _with_stops(_in_units_of(centred(yielding), strong), strong)
+    stopped = fitter.scored(_best(starts, moves, fitter), moves)
+    return refined(stopped, strong, Stage.LOOPS, Stage.LEVERS)
 
 
 def refined(fit: Fit, calls: Calls, first: Stage, last: Stage) -> Fit:
@@ -54,8 +75,10 @@ def refined(fit: Fit, calls: Calls, first: Stage, last: Stage) -> Fit:
 
 
 def _linear_fits(quiet: Calls, dt: float) -> Iterator[Fit]:
-    if (storeys := storey_chain(quiet, dt)) is not None:
-        yield storeys
+    if quiet.are_sizes.all():
+        yield from tapered_chains(quiet, dt)
+    else:
+        yield from storey_chains(quiet, dt)
     yield from modal_chains(quiet, dt)
 
 
@@ -81,6 +104,14 @@ def _in_units_of(chain: Chain, strong: Calls) -> Chain:
     return chain.magnified(1 / _deformations(chain, strong).max())
 
 
+def _with_drag(chain: Chain, strong: Calls) -> Iterator[Chain]:
+    """Loads that act as they are, or through their squares."""
+    sizes = np.sqrt(np.mean(strong.paths.loads**2, axis=(0, 2), dtype=float))
+    chain = replace(chain, load_sizes=np.where(sizes > 0, sizes, 1.0))
+    for bend in BENDS:
+        yield _in_units_of(replace(chain, bends=np.outer(bend, np.ones(len(sizes)))), strong)
+
+
 def _inelastic(chain: Chain, strong: Calls) -> Iterator[Chain]:
     """Springs that yield alike, or each in step with its demand, or the first alone; or harden."""
     demand, first = _deformations(chain, strong), 1.0 * (np.arange(chain.masses) == 0)
@@ -88,7 +119,8 @@ def _inelastic(chain: Chain, strong: Calls) -> Iterator[Chain]:
     patterns = [(demand, 1.0)] + [(np.ones_like(demand), 1.0), (demand, first)] * (chain.masses > 1)
     for (shape, share), size, loop in product(patterns, YIELDS, LOOPS):
         weights = {name: weight * share for name, weight in loop.items()}
-        yield chain.having({"yield": size * shape, "second yield": size * shape / 2, **weights})
+        limit = np.where(share, size * shape, demand)
+        yield chain.having({"yield": limit, "second yield": limit / 2, **weights})
     for cubic in HARDENINGS:
         yield chain.having({"cubic": cubic, "cubic reach": 4.0})
 
@@ -100,5 +132,5 @@ def _with_stops(chain: Chain, strong: Calls) -> Iterator[Chain]:
     chain = chain.having({"upper gap": demand / 2, "lower gap": demand / 2, "cubic reach": reach})
     yield chain
     for gap, stop, sides in product(GAPS, STOPS, (["upper"], ["lower"], ["upper", "lower"])):
-        gaps = {f"{side} gap": gap * demand for side in sides}
+        gaps = {f"{side} gap": np.where(is_softest, gap * demand, OUT_OF_REACH) for side in sides}
         yield chain.having({**gaps, **{f"{side} stop": stop * is_softest for side in sides}})

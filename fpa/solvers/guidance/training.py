@@ -15,7 +15,8 @@ from fpa.solvers.guidance.inflation import Inflation
 from fpa.solvers.guidance.survey import Comparison, Survey
 
 # Rules of thumb, checked on the calibration's black boxes.
-QUIET_CALLS, QUIET_LOAD, QUIET_PARAMETERS = 4, 0.02, 0.3
+QUIET_CALLS, QUIET_PARAMETERS = 4, 0.3
+PROBES = 5  # calls by which the apprentice finds how small a quiet load is
 FIRST_LOADS = (0.5,) * 4 + (1.0,) * 8 + (2.0,) * 12
 NEAR_CALLS, INFLATED_CALLS = 28, 14  # in a round
 MOST_ROUNDS = 5
@@ -35,7 +36,7 @@ class Trained:
 def fewest_calls(problem: Problem) -> int:
     """For one fit and its test."""
     parameters = len(problem.model.parameters.stated)
-    return 1 + QUIET_CALLS + len(FIRST_LOADS) + 3 * parameters + NEAR_CALLS + INFLATED_CALLS
+    return PROBES + QUIET_CALLS + len(FIRST_LOADS) + 3 * parameters + NEAR_CALLS + INFLATED_CALLS
 
 
 class Training:
@@ -51,7 +52,8 @@ class Training:
         reserve = (1 - BUDGET_SHARE) * problem.meter.left
         self._context.report("guided: first calls", None)
         with problem.exploring():
-            quiet = _scaled(problem, rng, (QUIET_LOAD,) * (QUIET_CALLS + parameters))
+            quiet = rng.standard_normal((QUIET_CALLS + parameters, problem.dimension))
+            quiet[:, : len(problem.model.parameters)] *= QUIET_PARAMETERS
             self._apprentice.watch_quietly(quiet)
             self._apprentice.watch(_scaled(problem, rng, FIRST_LOADS + (1.5,) * 2 * parameters))
             return self._best_of(MOST_ROUNDS, reserve)
@@ -91,5 +93,5 @@ def _scaled(problem: Problem, rng: np.random.Generator, loads: tuple[float, ...]
     """Paths with the loads' variables multiplied by these, and the parameters' by at most 1."""
     u, count = rng.standard_normal((len(loads), problem.dimension)), len(problem.model.parameters)
     u[:, count:] *= np.array(loads)[:, None]
-    u[:, :count] *= np.clip(loads, QUIET_PARAMETERS, 1.0)[:, None]
+    u[:, :count] *= np.minimum(loads, 1.0)[:, None]
     return u
