@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from fpa.engine.guides.coefficients import BEND, GAIN, KINDS, LEVER, TIE, Kind
+from fpa.engine.guides.coefficients import BEND, FACTOR, GAIN, KINDS, LEVER, TIE, Kind
 from fpa.engine.guides.form import Directions, Paths
 from fpa.model.arrays import Floats
 
@@ -28,7 +28,7 @@ class Chain:
     dt: float  # in radians of the first mode
     load_scales: Floats
     ramps: Floats
-    bends: Floats  # (2, inputs); see `BEND`
+    extras: Floats  # each load's a, each one's b, each one's c, and d; see `BEND`
     load_sizes: Floats | None = None  # without them the loads are not bent
     is_rectified: bool = False  # whether its responses include sizes, such as the largest drift
 
@@ -42,7 +42,7 @@ class Chain:
         table = _first_table(levers, len(power))
         description = f"a chain of {masses} masses" if is_linked else f"{masses} oscillators"
         description = "one oscillator" if masses == 1 else description
-        return cls(table, description, dt, scales, 1.0 * ramps, np.zeros((2, len(power))))
+        return cls(table, description, dt, scales, 1.0 * ramps, np.zeros(3 * len(power) + 1))
 
     def on_springs(self, shapes: Floats) -> "Chain":
         """Afresh, with springs that deform by `shapes` times the masses' displacements."""
@@ -55,14 +55,14 @@ class Chain:
 
     @property
     def start(self) -> Floats:
-        return np.append(self.table, self.bends)
+        return np.append(self.table, self.extras)
 
     def named(self, values: Floats) -> dict[str, float]:
         return {}
 
     def at(self, values: Floats) -> "Chain":
-        table, bends = np.split(values, [self.table.size])
-        return replace(self, table=table.reshape(self.table.shape), bends=bends.reshape(2, -1))
+        table, extras = np.split(values, [self.table.size])
+        return replace(self, table=table.reshape(self.table.shape), extras=extras)
 
     def value(self, name: str) -> Floats:
         row: Floats = self.table[ROWS[name]]
@@ -73,6 +73,10 @@ class Chain:
         for name, value in values.items():
             table[ROWS[name]] = np.log(value) if KINDS[name].is_positive else value
         return replace(self, table=table)
+
+    def bent(self, sizes: Floats, signed: float, square: float) -> "Chain":
+        extras = np.r_[np.repeat([signed, square], len(sizes)), self.extras[2 * len(sizes) :]]
+        return replace(self, load_sizes=sizes, extras=extras)
 
     def magnified(self, factor: float) -> "Chain":
         """The same chain in a unit of length that makes its deformations so much larger."""
@@ -117,19 +121,24 @@ class Chain:
         columns: Any = np.array(values.reshape(sets * count, -1).T, np.float32, order="C")
         tables = columns[: self.table.size].reshape(*self.table.shape, -1)
         positive = np.array([kind.is_positive for kind in _kinds(self.masses, len(self.ramps))])
-        tables[positive] = np.exp(np.clip(tables[positive], -15, 15))
+        tables[positive] = _exp(tables[positive])
         roots = np.sqrt(tables[ROWS["stiffness"]])
         tables[len(KINDS) + self.masses :][: self.masses] *= roots * roots[:, None]
         loads = np.tile(paths.loads.T.astype(np.float32, copy=False), sets)
+        signed, square, factor = columns[self.table.size : -1].reshape(3, -1, sets * count)
         if self.load_sizes is not None:
-            signed, square = columns[self.table.size :].reshape(2, -1, sets * count)
             unit = loads / self.load_sizes[:, None].astype(np.float32)
             loads *= 1 - signed + signed * np.abs(unit) + square * unit
-        loads *= self.load_scales[:, None].astype(np.float32)
+        loads *= self.load_scales[:, None].astype(np.float32) * _exp(factor)
         out = simulate(
             tables, loads, self.ramps, self.dt, self.substeps, self.is_rectified, readout
         )
+        out *= _exp(columns[-1])
         return out.reshape(*out.shape[:2], sets, count).transpose(2, 3, 1, 0)
+
+
+def _exp(logs: Floats) -> Floats:
+    return np.exp(np.clip(logs, -15, 15))
 
 
 def _first_table(levers: Floats, inputs: int) -> Floats:
@@ -145,7 +154,7 @@ def _kinds(masses: int, inputs: int) -> list[Kind]:
 @cache
 def _directions(masses: int, inputs: int) -> Directions:
     """Each kind moves in all springs together, and by half as much in each on its own."""
-    found, kinds, straight = [], _kinds(masses, inputs), np.zeros(2 * inputs)
+    found, kinds, extras = [], _kinds(masses, inputs), [BEND] * 2 * inputs + [FACTOR] * (inputs + 1)
     for row, kind in enumerate(kinds):
         own, place = np.eye(masses), (row - len(KINDS)) % masses
         distance = np.arange(masses) - place
@@ -160,7 +169,9 @@ def _directions(masses: int, inputs: int) -> Directions:
             vector[row] = kind.spread * pattern
             if kind is TIE:
                 vector[row - place + pattern.argmax(), place] = vector[row].max()
-            found.append((np.append(vector, straight), stage, EFFECT * kind.follows_parameters))
-    for bend in BEND.spread * np.eye(len(straight)):
-        found.append((np.append(np.zeros((len(kinds), masses)), bend), BEND.common, 0.0))
-    return Directions(*map(np.array, zip(*found, strict=True)))
+            found.append((np.append(vector, [0.0] * len(extras)), stage, kind.follows_parameters))
+    for kind, own in zip(extras, np.eye(len(extras)), strict=True):
+        vector = np.append(np.zeros((len(kinds), masses)), kind.spread * own)
+        found.append((vector, kind.common, kind.follows_parameters))
+    vectors, stages, follow = map(np.array, zip(*found, strict=True))
+    return Directions(vectors, stages, EFFECT * follow)

@@ -46,8 +46,11 @@ def _size(start: float, spread: float, common: Stage, own: Stage = Stage.EACH_LO
 LEVER = Kind(0.0, 0.5, Stage.LEVERS, Stage.LEVERS)
 TIE = Kind(0.0, 0.3, Stage.LEVERS, Stage.LEVERS)
 GAIN = _linear(0.0, 1.0)
-# A load w acts as w + a (w |w| - w) + b w^2, in units of its size: a and b allow for a drag force.
+# Beside the table stand three values for each load, and one for the outputs. In units of its size,
+# a load w acts as exp(c) (w + a (w |w| - w) + b w^2), which allows for a drag force. The outputs
+# are multiplied by exp(d). Random parameters move c and d: they may be an intensity, or a capacity.
 BEND = Kind(0.0, 0.3, Stage.YIELDING, Stage.YIELDING)
+FACTOR = _linear(0.0, 1.0)
 KINDS = {
     "stiffness": _linear(1.0, 0.5, is_positive=True),
     "mass": _linear(1.0, 0.5, is_positive=True),

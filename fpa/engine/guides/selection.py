@@ -107,9 +107,8 @@ def _in_units_of(chain: Chain, strong: Calls) -> Chain:
 def _with_drag(chain: Chain, strong: Calls) -> Iterator[Chain]:
     """Loads that act as they are, or through their squares."""
     sizes = np.sqrt(np.mean(strong.paths.loads**2, axis=(0, 2), dtype=float))
-    chain = replace(chain, load_sizes=np.where(sizes > 0, sizes, 1.0))
     for bend in BENDS:
-        yield _in_units_of(replace(chain, bends=np.outer(bend, np.ones(len(sizes)))), strong)
+        yield _in_units_of(chain.bent(np.where(sizes > 0, sizes, 1.0), *bend), strong)
 
 
 def _inelastic(chain: Chain, strong: Calls) -> Iterator[Chain]:
