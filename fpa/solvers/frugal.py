@@ -3,6 +3,8 @@
 import math
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from fpa.problem import BudgetSpent, Problem
 from fpa.results.types import Answer
 from fpa.solvers import guided, short_subset, subset
@@ -84,7 +86,7 @@ def _counting(problem: Problem, context: Context, probability: float, reason: st
 
 
 def unguided(problem: Problem, context: Context, why: Unguided) -> Answer | Choice:
-    """Subset simulation, unless its first level shows that counting will do."""
+    """Subset simulation, unless its first level shows that counting will do, or must."""
     stage = context.within("subset")
     rungs = short_subset.climb(problem, stage)
     first = next(rungs)
@@ -93,6 +95,9 @@ def unguided(problem: Problem, context: Context, why: Unguided) -> Answer | Choi
         share and _counting_calls(share, context) <= 2 * problem.meter.left
     ):
         return _counting(problem, context, share, f"failure is common, and {why.reason}")
+    if len(np.unique(first.population.nearness[first.population.nearness <= 0])) == 1:
+        reason = f"the output is flat, which leaves no levels to climb, and {why.reason}"
+        return Choice(MonteCarlo(), problem, None, reason)
     answer = short_subset.finished(problem, stage, first, rungs)
     return replace(answer, notes=(f"auto chose subset: {why.reason}.", *answer.notes))
 

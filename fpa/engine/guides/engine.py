@@ -62,15 +62,18 @@ class GuideEngine(ExternalEngine):
     def _peaks(self, u: Floats, steps: Ints) -> Peaks:
         """Several times as fast, as only the paths that fail need a history of each limit."""
         model, outputs = self.model, self._barred
-        responses = self.fit.responses(self._loads.paths(u))
-        checked = responses if len(steps) == responses.shape[2] else responses[..., steps]
-        signs = np.array([limit.sign for limit in model.limits], np.float32)
+        swings, units, offsets = self.fit.in_parts(self._loads.paths(u))
+        checked = swings if len(steps) == swings.shape[2] else swings[..., steps]
+        signs = np.array([limit.sign for limit in model.limits])
         barriers = evaluate([limit.barrier for limit in model.limits], model.parameter_values(u))
         barrier = np.column_stack([np.broadcast_to(each, len(u)) for each in barriers])
-        highest, lowest = checked.max(axis=2)[:, outputs], checked.min(axis=2)[:, outputs]
-        peaks = Peaks(np.where(signs > 0, highest, -lowest) - barrier, *np.full((2, len(u)), SAFE))
+        factors, rest = signs * units[outputs], signs * offsets[:, outputs] - barrier
+        farthest = np.where(
+            signs > 0, checked.max(axis=2)[:, outputs], checked.min(axis=2)[:, outputs]
+        )
+        peaks = Peaks(farthest * factors + rest, *np.full((2, len(u)), SAFE))
         failing = np.flatnonzero(~(peaks.excess.max(axis=1) <= 0))
-        histories = responses[failing][:, outputs] * signs[:, None] - barrier[failing, :, None]
+        histories = swings[failing][:, outputs] * factors[:, None] + rest[failing, :, None]
         found = Peaks.of(histories, steps)
         for name in ("excess", "step", "limit"):
             getattr(peaks, name)[failing] = getattr(found, name)

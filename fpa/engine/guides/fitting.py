@@ -37,11 +37,15 @@ class Fit:
     misfit: float  # the typical error of a history, as a share of its size
 
     def responses(self, paths: Paths) -> Floats:
-        found: Floats = self.form.run(
-            values_of(self.form, self.moves, paths)[None], paths, self.readout
-        )[0]
-        found.T[...] += np.ascontiguousarray(self.offsets @ paths.regressors.T, found.dtype)
-        return found
+        swings, units, offsets = self.in_parts(paths)
+        return swings * units[:, None] + offsets[..., None]
+
+    def in_parts(self, paths: Paths) -> tuple[Floats, Floats, Floats]:
+        """Histories that suit single precision, each output's unit, and each path's offsets."""
+        units = np.maximum(np.abs(self.readout).max(axis=1), 1e-300)
+        values = values_of(self.form, self.moves, paths)[None]
+        swings = self.form.run(values, paths, self.readout / units[:, None])[0]
+        return swings, units, paths.regressors @ self.offsets.T
 
     @property
     def centre(self) -> Floats:
@@ -70,10 +74,9 @@ class Fitter:
         self._seen = np.isfinite(wanted).all(axis=1, keepdims=True)
         self._counts = np.maximum(self._seen.sum(axis=2), 1)
         wanted = np.where(self._seen, wanted, 0.0)
-        mean = wanted.sum(axis=(0, 2)) / self._counts.sum()
-        spread = np.sqrt(
-            (((wanted - mean[:, None]) * self._seen) ** 2).sum(axis=(0, 2)) / self._counts.sum()
-        )
+        self._means = wanted.sum(axis=(0, 2)) / self._counts.sum()
+        wanted = (wanted - self._means[:, None]) * self._seen
+        spread = np.sqrt((wanted**2).sum(axis=(0, 2)) / self._counts.sum())
         self._sizes = np.where(spread > 0, spread, 1.0)
         self._wanted = wanted / self._sizes[:, None]
 
@@ -131,6 +134,7 @@ class Fitter:
         readout = trial.readout * self._sizes[:, None]
         misfit = np.exp(np.log(np.sqrt(trial.errors).mean(axis=0) + FLOOR).mean())
         own = readout.shape[1] - len(trial.moves)
+        readout[:, own] += self._means
         return Fit(trial.form, trial.moves, readout[:, :own], readout[:, own:], float(misfit))
 
     def _linearised(self, trial: "_Trial", free: Ints) -> tuple[Floats, Floats, tuple[Ints, Ints]]:

@@ -39,11 +39,15 @@ class Calls:
         return Calls(self.paths.take(rows), self.responses[rows])
 
     @property
-    def are_sizes(self) -> Bools:
-        """For each output, whether it never falls below its start, as |x| or a damage does."""
-        with np.errstate(invalid="ignore"):
-            sizes: Bools = ~(self.responses < self.responses[..., :1]).any(axis=(0, 2))
-            return sizes & (self.responses > self.responses[..., :1]).any(axis=(0, 2))
+    def are_signed(self) -> Bools:
+        """For each output, whether it ever falls below its start."""
+        return np.asarray((self.responses < self.responses[..., :1]).any(axis=(0, 2)))
+
+    @property
+    def has_sizes(self) -> bool:
+        """Whether some output only ever lies above its start, as |x| or a damage does."""
+        rises = (self.responses > self.responses[..., :1]).any(axis=(0, 2))
+        return bool((rises & ~self.are_signed).any())
 
 
 @dataclass(frozen=True)

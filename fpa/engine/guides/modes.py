@@ -25,6 +25,7 @@ MOST_MODES = 4
 FREQUENCIES = 48  # that are scanned for each further mode
 DAMPING = 0.04  # of a mode that is being looked for
 TAPERS = (1.0, 0.7, 0.4, 0.2)  # the top storey's stiffness over the first's
+EXACT = 0.015  # a misfit that leaves no room for another mode
 EVENNESS = 0.01  # the pull of springs towards one stiffness, where the modes leave it open
 
 
@@ -53,7 +54,10 @@ def modal_chains(quiet: Calls, dt: float) -> Iterator[Fit]:
 def tapered_chains(quiet: Calls, dt: float) -> Iterator[Fit]:
     """Usual buildings with the first mode of outputs that have no sign, which hide the others."""
     fitter = Fitter(quiet)
-    first = _modes(centred(_with_another_mode([], fitter, quiet, dt)), dt)[0].frequency
+    single = _with_another_mode([], fitter, quiet, dt)
+    if single.misfit < EXACT:
+        yield single
+    first = _modes(centred(single), dt)[0].frequency
     for masses in dict.fromkeys((np.clip(quiet.responses.shape[1], 3, MOST_MASSES), 2, 5)):
         chains = []
         for top in TAPERS:

@@ -45,12 +45,11 @@ def first_fit(quiet: Calls, strong: Calls, dt: float) -> Fit:
 
 def _candidates(quiet: Calls, strong: Calls, dt: float) -> Iterator[Fit]:
     """The first form is also tried on the milder calls, where no impact hides how it yields."""
-    are_sizes = strong.are_sizes
-    if not are_sizes.all():
-        quiet = replace(quiet, responses=quiet.responses[:, ~are_sizes])
+    if quiet.are_signed.any():
+        quiet = replace(quiet, responses=quiet.responses[:, quiet.are_signed])
     milder = strong.take(np.argsort(np.abs(strong.paths.u).sum(axis=1))[: len(strong) // 2])
     for number, linear in enumerate(_linear_fits(quiet, dt)):
-        chain = replace(centred(linear), is_rectified=bool(are_sizes.any()))
+        chain = replace(centred(linear), is_rectified=strong.has_sizes)
         for first in (strong,) if number else (strong, milder):
             yield _inelastic_fit(chain, _effects(linear), first, strong)
 
@@ -75,7 +74,7 @@ def refined(fit: Fit, calls: Calls, first: Stage, last: Stage) -> Fit:
 
 
 def _linear_fits(quiet: Calls, dt: float) -> Iterator[Fit]:
-    if quiet.are_sizes.all():
+    if quiet.has_sizes:
         yield from tapered_chains(quiet, dt)
     else:
         yield from storey_chains(quiet, dt)

@@ -30,7 +30,7 @@ def linear_chain(
 ) -> Chain:
     """From values in the problem's unit of time."""
     chain = Chain.of(len(mass), is_linked, dt, quiet.paths.loads)
-    chain = replace(chain, is_rectified=bool(quiet.are_sizes.any()))
+    chain = replace(chain, is_rectified=quiet.has_sizes)
     first = float(chain.having({"stiffness": stiffness, "mass": mass}).frequencies[0])
     chain = replace(chain, dt=first * dt).having({"stiffness": stiffness / first**2, "mass": mass})
     chain = chain.having({"dashpot": min(0.04, 0.3 / chain.frequencies[-1])})
