@@ -54,17 +54,17 @@ def _after_training(problem: Problem, context: Context) -> Choice | Unguided:
     preparation = guided.Preparation(problem, context)
     if (sampler := preparation.sampler) is None:
         return Unguided("no guide could be fitted that reaches the barrier")
-    poor = Unguided(f"the best guide, {sampler.guide.engine.summary}, predicts too poorly to help")
+    poor = Unguided(
+        f"the best guide, {sampler.guide.engine.summary}, predicts too poorly to help. Return the "
+        "deformation of each part that yields as an output, or give a `guide` of your own"
+    )
     # Where the guide fails often, even a useless one cannot be wrong by much in rarity.
     if math.hypot(*sampler.comparison.error(sampler.rarity)) > min(
         guided.LARGEST_ERROR, 0.5 + sampler.rarity.barrier / 5
     ):
         return poor
     probability = sampler.seen_probability()
-    calls, counting = (
-        preparation.calls_needed(),
-        _counting_calls(probability, context),
-    )
+    calls, counting = preparation.calls_needed(), _counting_calls(probability, context)
     if counting <= min(problem.meter.left, COUNTING_IS_WORTH * calls):
         return _counting(
             problem, context, probability, f"a fitted guide fails often ({probability:.1g})"

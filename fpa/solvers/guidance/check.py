@@ -19,15 +19,11 @@ from fpa.solvers.search.inflation import counted_bound
 
 # Rules of thumb, checked on the calibration's black boxes.
 BUDGET_SHARE, MOST_CALLS = 0.12, 1000
-FEWEST_CALLS = (
-    100  # they meet a way of failing that inflation brings to 3% nineteen times in twenty
-)
-SAFE_MARGIN, SAFE_SCATTERS = (
-    4.6,
-    4.0,
-)  # in rarity: a factor of 100, and so many of the guide's errors
+FEWEST_CALLS = 100  # they meet a way of failing that takes 3% of the paths 19 times in 20
+SAFE_MARGIN, SAFE_SCATTERS = 4.6, 4.0  # in rarity: a factor of 100, and so many of the errors
 OUTLYING = 2.5  # in rarity; a smaller error on a path in a hundred adds under an eighth
 TOLERATED = 0.15  # of the estimate, for outliers: about the c.o.v. at which sampling may stop
+MOST_GROWTH = 2.0  # of the errors; good guides show up to 1.6, and more would excuse any outlier
 TAUGHT = 16  # paths of a check that has failed
 CANDIDATES, MOST_DRAWS = 256, 40
 
@@ -121,7 +117,8 @@ def _scaled_errors(peaks: Comparison, trial: Trial) -> Floats:
     """Stronger loads make all errors larger. Their lower half shows how much, outliers or none."""
     errors = trial.rarity.of(peaks.model) - trial.rarity.of(peaks.guide)
     low, middle = np.minimum(np.quantile(errors, [0.16, 0.5]), 1.0)
-    scaled: Floats = (errors - max(trial.bias, middle)) / max((middle - low) / trial.scatter, 1.0)
+    growth = np.clip((middle - low) / trial.scatter, 1.0, MOST_GROWTH)
+    scaled: Floats = (errors - max(trial.bias, middle)) / growth
     return scaled
 
 

@@ -13,6 +13,7 @@ from fpa.problem import Problem
 from fpa.solvers.context import Context
 from fpa.solvers.guidance.inflation import Inflation
 from fpa.solvers.guidance.survey import Comparison, Survey
+from fpa.solvers.sampling.forecast import announce_training
 
 # Rules of thumb, checked on the calibration's black boxes.
 QUIET_CALLS, QUIET_PARAMETERS = 4, 0.3
@@ -56,6 +57,8 @@ class Training:
             quiet[:, : len(problem.model.parameters)] *= QUIET_PARAMETERS
             self._apprentice.watch_quietly(quiet)
             self._apprentice.watch(_scaled(problem, rng, FIRST_LOADS + (1.5,) * 2 * parameters))
+            per_round = NEAR_CALLS + INFLATED_CALLS
+            announce_training(problem, self._context, per_round, MOST_ROUNDS * per_round)
             return self._best_of(MOST_ROUNDS, reserve)
 
     def taught(self, u: Floats) -> Trained:

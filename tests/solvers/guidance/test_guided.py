@@ -16,6 +16,8 @@ from fpa.solvers.guidance.allocation import Allocation
 pytestmark = pytest.mark.usefixtures("in_tmp")
 
 SWITCH = {"r": {"distribution": "normal", "mean": 0, "std": 1}}
+# Standard normal at the end, but no equations with constant coefficients come near it.
+SCRAMBLED = "x = np.cumsum(np.r_[0, w[:-1]*np.sign(np.sin(np.arange(1, 41)**2))])/(800*np.pi)**.5"
 OSCILLATOR = {"type": "oscillator", "omega": "guess", "zeta": ZETA, "force": "w"}
 OSCILLATOR |= {"outputs": {"x": "displacement"}}
 
@@ -35,6 +37,7 @@ def test_one_in_a_million_within_the_budget_with_a_forecast_and_a_plot(in_tmp):
     assert len(calls()) <= result.evaluations <= 1000
     assert result.answer.details["guide"]["scatter"] < 0.01
     assert "would not be seen" in outcome.stdout
+    assert "fitting a guide takes" in outcome.stderr
     assert "guided needs about" in outcome.stderr
     fpa("report", "box.h5", "--html", "box.html")
     assert "The guide" in (in_tmp / "box.html").read_text()
@@ -77,18 +80,39 @@ def test_a_way_of_failing_that_the_guide_lacks_is_exposed(change, hidden):
 
 
 def test_where_no_guide_helps_subset_simulation_fits_the_budget():
-    source = box(0, "x = np.cumsum(np.r_[0, w[:-1]]**2) / (20*np.pi)", budget=1500)
-    source["failure"]["threshold"] = float(chi2.isf(1e-4, 40))
-    result = solved(source)
+    result = solved(box(3.7, SCRAMBLED, budget=1500))
     assert (result.answer.method, result.answer.converged) == ("subset", False)
     assert len(calls()) <= result.evaluations <= 1500
-    assert holds(result.answer, 1e-4)
+    assert holds(result.answer, tail(3.7))
 
 
 def test_where_no_guide_helps_a_fairly_common_failure_is_counted():
-    source = box(0, "x = np.cumsum(np.r_[0, w[:-1]]**2) / (20*np.pi)", budget=4000)
-    source["failure"]["threshold"] = float(chi2.isf(0.02, 40))
-    assert_agrees(solved(source).answer, 0.02)
+    answer = solved(box(2, SCRAMBLED, budget=4000)).answer
+    assert answer.method == "monte_carlo"
+    assert_agrees(answer, tail(2))
+
+
+def test_an_output_that_only_says_pass_or_fail_is_counted():
+    result = solved(box(0.5, "x = 1.0*(x > 2.7)", budget=3000))
+    assert result.answer.method == "monte_carlo"
+    assert result.evaluations == 3000
+    assert holds(result.answer, tail(2.7))
+
+
+@pytest.mark.parametrize(
+    ("change", "threshold", "truth"),
+    [
+        ("x = abs(x)", 4.5, 2 * tail(4.5)),
+        ("x = np.cumsum(np.r_[0, w[:-1]]**2) / (20*np.pi)", float(chi2.isf(1e-4, 40)), 1e-4),
+        ("x = 1e120*x", 4.5e120, tail(4.5)),
+        ("x = x + 1e6", 1e6 + 4.5, tail(4.5)),
+    ],
+    ids=["no sign", "squared load", "huge", "offset"],
+)
+def test_outputs_that_are_not_plain_displacements_are_guided(change, threshold, truth):
+    answer = solved(box(threshold, change)).answer
+    assert answer.method == "guided"
+    assert_agrees(answer, truth)
 
 
 def test_short_subset_runs_are_unbiased_and_their_intervals_hold():
