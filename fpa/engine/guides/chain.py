@@ -8,7 +8,7 @@ import numpy as np
 
 from fpa.engine.guides.coefficients import BEND, FACTOR, GAIN, KINDS, LEVER, TIE, Kind
 from fpa.engine.guides.form import Directions, Paths
-from fpa.model.arrays import Floats
+from fpa.model.arrays import Floats, Singles
 
 # Rules of thumb.
 LONGEST_SUBSTEPS = (0.2, 1.0)  # radians of the first and the last mode; leapfrog is stable up to 2
@@ -33,7 +33,7 @@ class Chain:
     is_rectified: bool = False  # whether its responses include sizes, such as the largest drift
 
     @classmethod
-    def of(cls, masses: int, is_linked: bool, dt: float, loads: Floats) -> "Chain":
+    def of(cls, masses: int, is_linked: bool, dt: float, loads: Floats | Singles) -> "Chain":
         """A load that is far from its own value a step before is noise, held over each step."""
         power = np.maximum(np.mean(loads**2, axis=(0, 2)), 1e-300)
         ramps = np.mean(loads[..., 1:] * loads[..., :-1], axis=(0, 2)) > 0.3 * power
@@ -171,7 +171,7 @@ def _directions(masses: int, inputs: int) -> Directions:
                 vector[row - place + pattern.argmax(), place] = vector[row].max()
             found.append((np.append(vector, [0.0] * len(extras)), stage, kind.follows_parameters))
     for kind, own in zip(extras, np.eye(len(extras)), strict=True):
-        vector = np.append(np.zeros((len(kinds), masses)), kind.spread * own)
-        found.append((vector, kind.common, kind.follows_parameters))
+        extra = np.append(np.zeros((len(kinds), masses)), kind.spread * own)
+        found.append((extra, kind.common, kind.follows_parameters))
     vectors, stages, follow = map(np.array, zip(*found, strict=True))
     return Directions(vectors, stages, EFFECT * follow)

@@ -5,7 +5,7 @@ from typing import Protocol
 
 import numpy as np
 
-from fpa.model.arrays import Bools, Floats, Ints
+from fpa.model.arrays import Bools, Floats, Ints, Singles
 
 
 @dataclass(frozen=True)
@@ -13,7 +13,7 @@ class Paths:
     """All that drives some paths."""
 
     u: Floats
-    loads: Floats  # (paths, inputs, steps + 1), as the model is given them
+    loads: Floats | Singles  # (paths, inputs, steps + 1), as the model is given them
     normals: Floats  # (paths, stated random parameters)
 
     def __len__(self) -> int:

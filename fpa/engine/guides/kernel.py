@@ -16,7 +16,7 @@ import numpy as np
 
 from fpa.engine.guides.coefficients import KINDS
 from fpa.engine.guides.lanes import LANES, add_product, aligned, compiled
-from fpa.model.arrays import Floats
+from fpa.model.arrays import Floats, Singles
 
 FARTHEST = 50.0  # deformations near failure are about 1; a path that runs away is held here
 
@@ -237,7 +237,7 @@ def _simulate(
 
 def simulate(
     coefficients: Floats,  # (kinds + levers + ties + inputs, masses, paths)
-    loads: Floats,  # (times, inputs, paths)
+    loads: Singles,  # (times, inputs, paths)
     ramps: Floats,  # for each input, 1 if it is interpolated within a step and 0 if it is held
     dt: float,
     substeps: int,
@@ -252,7 +252,7 @@ def simulate(
     observed += [(0, row) for row in COMMON_SIZES * is_rectified]
     readout = np.eye(len(observed) + inputs) if readout is None else readout
 
-    def padded(values: Floats) -> Any:
+    def padded(values: Floats | Singles) -> Any:
         whole = aligned(*values.shape[:2], width)
         whole[..., :paths], whole[..., paths:] = values, values[..., :1]
         return whole

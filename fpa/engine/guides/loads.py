@@ -8,7 +8,7 @@ import numpy as np
 from fpa.engine.base import chunks
 from fpa.engine.external.function import FunctionEngine
 from fpa.engine.guides.form import Paths
-from fpa.model.arrays import Floats
+from fpa.model.arrays import Floats, Singles
 
 LARGEST_MATRIX = 40_000_000  # numbers, of 4 bytes each, which are held only while it is built
 TRIAL_PATHS, TRIAL_SPREAD = 16, 3.0
@@ -23,10 +23,10 @@ class Band:
     times: slice
     input: int
     variables: slice
-    weights: Floats
+    weights: Singles
 
     @classmethod
-    def of(cls, matrix: Floats, times: slice, input: int) -> "Band":
+    def of(cls, matrix: Singles, times: slice, input: int) -> "Band":
         rows = np.abs(matrix[times, input])
         used = np.flatnonzero((rows > NEGLIGIBLE * rows.max(axis=1, keepdims=True)).any(axis=0))
         variables = slice(used[0], used[-1] + 1) if len(used) else slice(0)
@@ -49,7 +49,7 @@ class GuideLoads:
         return np.stack(list(loads.values()), axis=1)
 
     @cached_property
-    def _linear(self) -> tuple[Floats, list[Band]] | None:
+    def _linear(self) -> tuple[Singles, list[Band]] | None:
         """The loads' mean and their weights in u, if trial paths show them to be linear in it."""
         model = self.engine.model
         size, shape = model.dimension, (model.grid.steps + 1, len(model.inputs))
@@ -69,7 +69,7 @@ class GuideLoads:
             return linear if (error <= 10 * NEGLIGIBLE * np.abs(tried).max(axis=0)).all() else None
 
 
-def _applied(mean: Floats, bands: list[Band], u: Floats) -> Floats:
+def _applied(mean: Singles, bands: list[Band], u: Floats) -> Singles:
     """(paths, inputs, times), laid out with the paths side by side, as the kernel reads them."""
     loads, single = np.empty((*mean.shape[:2], len(u)), np.float32), u.astype(np.float32)
     for band in bands:
