@@ -4,15 +4,29 @@ import argparse
 
 from threadpoolctl import threadpool_limits
 
-from benchmarks.speed import commands, kernels, nonsmooth, openturns_peer, planning
+from benchmarks.speed import (
+    building,
+    calls,
+    commands,
+    functions,
+    kernels,
+    nonsmooth,
+    numba_peer,
+    openturns_peer,
+    planning,
+    sparse,
+)
 from benchmarks.speed.page import rewrite
 from benchmarks.speed.timing import Row
 
 PARTS = (
     openturns_peer.to_five_percent,
+    numba_peer.against_numba,
     kernels.against_jax,
     kernels.against_c,
+    functions.against_a_cubic,
     commands.two_workers,
+    building.tall_building,
     openturns_peer.design_point,
     kernels.gradient_cost,
     commands.start_up,
@@ -20,7 +34,9 @@ PARTS = (
     nonsmooth.against_bouc_wen,
     commands.growth,
     commands.threshold_sweeps,
-    commands.large_models,
+    commands.five_times,
+    calls.call_overhead,
+    sparse.large_model,
     planning.dense_system,
 )
 

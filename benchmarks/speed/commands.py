@@ -6,7 +6,6 @@ from statistics import median
 from tempfile import TemporaryDirectory
 
 import fpa
-from benchmarks import scale
 from benchmarks.speed.timing import ROOT, Row, fpa_run, megabytes, process, side_by_side
 
 IMPORTS = "import numpy, scipy.linalg, h5py, pydantic, click, yaml"
@@ -98,20 +97,15 @@ def threshold_sweeps():
         yield Row(work, f"{sweep:,}", f"{single:,}", sweep / single, 5, at_least=False)
 
 
-def large_models():
-    sparse, building = scale.sparse_model(), scale.hysteretic_building()
-    yield Row(
-        "10,000 degrees of freedom, 50 modes, 100 outputs, 10,000 steps: memory against 1 GB",
-        f"{sparse['peak_megabytes']:.0f} MB, in {sparse['seconds']:.0f} s",
-        "1,024 MB",
-        sparse["peak_megabytes"] / 1024,
-        1,
-        at_least=False,
+def five_times():
+    def work(times):
+        settings = {"analysis": {"type": "crossing_rate", "at": times}}
+        path = ROOT / "configs" / "koo-duffing-earthquake.yaml"
+        documents = (fpa.load(path, settings | {"solver.seed": seed}) for seed in range(5))
+        return median(fpa.run(document, workers=1).evaluations for document in documents)
+
+    five, one = work([4, 6, 8, 10, 12]), work(10)
+    what = (
+        "The crossing rate of `koo-duffing-earthquake` at five times, evaluations against one time"
     )
-    yield (
-        f"A Bouc-Wen building of 20 storeys compiles in {building['compile_seconds']:.0f} s of CPU "
-        f"time, shared kernel included. `{building['method']}` then finds "
-        f"{building['estimate']:.2g} with a c.o.v. of {building['cov']:.1%} in "
-        f"{building['evaluations']:,} evaluations and "
-        f"{building['seconds']:.0f} s{'' if building['converged'] else ', not converged'}."
-    )
+    yield Row(what, f"{five:,}", f"{one:,}", five / one, 5, at_least=False)

@@ -1,12 +1,13 @@
-"""The references of the boxes in boxes.py, by subset simulation that uses nothing of fpa.
+"""The references of the black boxes, by subset simulation that uses nothing of fpa.
 
-python benchmarks/calibration/costly/references.py [RUNS]
+python benchmarks/calibration/costly/references.py [RUNS [NAME ...]]
 """
 
 import sys
 
 import boxes
 import numpy as np
+import unseen
 from scipy.signal import cont2discrete, lfilter
 
 PATHS, CHAIN = 2000, 10
@@ -25,6 +26,15 @@ def sea(noise):
     return held(noise, SEA_STEPS, 1.5e-4, SEA_DT)
 
 
+def road(noise):
+    return held(noise, 400, 6e-4, 0.01)
+
+
+def gusts(noise):
+    top, bottom, _ = cont2discrete(([0.9, 0.25], [1.0, 0.9, 0.25]), 0.2)
+    return lfilter(top[0], bottom, held(noise, 500, 3.0, 0.2))
+
+
 def held(noise, steps, intensity, dt):
     values = np.sqrt(2 * np.pi * intensity / dt) * noise.reshape(len(noise), -1, steps)
     return np.concatenate([values, values[..., -1:]], axis=2)
@@ -41,6 +51,9 @@ CASES = {
     "torsion": (boxes.twisting, quake, QUAKE_DT, 1000, (1.0, 0.1), (0.26,) * 4),
     "ship": (boxes.rolling, sea, SEA_DT, 400, (1.0, 0.05), (0.6,)),
     "misleading": (boxes.braced, quake, QUAKE_DT, 500, (1.0, 0.1), (0.295, boxes.BRACE_LIMIT)),
+    "car": (unseen.driving, road, 0.01, 400, (1.0, 0.1), (0.145, np.inf)),
+    "tower": (unseen.swaying, gusts, 0.2, 500, (1.0, 0.05), (0.79, np.inf)),
+    "pier": (unseen.bearing, quake, QUAKE_DT, 500, (1.0, 0.12), (np.inf, np.inf, 0.35)),
 }
 
 
@@ -71,7 +84,8 @@ def one_run(case, rng):
 
 if __name__ == "__main__":
     runs = int(sys.argv[1]) if sys.argv[1:] else 36
-    for name, case in CASES.items():
+    for name in sys.argv[2:] or CASES:
+        case = CASES[name]
         estimates = np.array([one_run(case, np.random.default_rng(seed)) for seed in range(runs)])
         cov = estimates.std(ddof=1) / estimates.mean() / np.sqrt(runs)
         print(f"{name}: expect: {{estimate: {estimates.mean():.3g}, cov: {cov:.3f}}}", flush=True)
