@@ -12,7 +12,8 @@ import fpa
 from benchmarks.calibration.trials import FIRST_SEED, Case, Trial, Verdict, trial
 
 FOLDER = Path(__file__).parent / "costly"
-HONEST = ("five-storeys", "degrading", "isolated", "torsion", "ship")
+SHAPING = ("five-storeys", "degrading", "isolated", "torsion", "ship")  # the guides grew on these
+UNSEEN = ("car", "tower", "pier")
 
 
 @dataclass(frozen=True)
@@ -65,12 +66,12 @@ def _table(pool: Executor, seeds: int, names: tuple[str, ...], **solver) -> Iter
 
 
 def costly(pool: Executor, seeds: int) -> Iterator[list[str]]:
-    return _table(pool, seeds // 4, (*HONEST, "misleading"))
+    return _table(pool, seeds // 4, (*SHAPING, *UNSEEN, "misleading"))
 
 
 def costly_tight(pool: Executor, seeds: int) -> Iterator[list[str]]:
-    return _table(pool, seeds // 20, HONEST[:2], target_cov=0.1, max_evaluations=1000)
+    return _table(pool, seeds // 20, SHAPING[:2], target_cov=0.1, max_evaluations=1000)
 
 
 def costly_subset(pool: Executor, seeds: int) -> Iterator[list[str]]:
-    return _table(pool, seeds // 4, HONEST, method="subset")
+    return _table(pool, seeds // 4, (*SHAPING, *UNSEEN), method="subset")

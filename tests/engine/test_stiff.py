@@ -50,6 +50,13 @@ def test_chatter_is_not_converged_and_names_the_law(force, settings):
     assert "`friction`" in answer.warnings[0]
 
 
+@pytest.mark.parametrize("duration", [1, 10])
+def test_an_output_that_starts_on_its_switch_does_not_chatter(duration):
+    problem = oscillator(analysis={"type": "exceedance", "at": duration})
+    settings = ("failure.output=sign(x)", "failure.threshold=0", f"time.duration={duration}")
+    assert_agrees(solved(problem, *settings, method="monte_carlo", samples=2000).answer, 0.5)
+
+
 def test_two_masses_with_a_steep_force_between_them_follow_radau():
     source = held("tanh((v - s)/1e-4)")
     source["system"]["states"] = {"x": "v", "v": "acc", "y": "s", "s": "8*w - 20*y - acc"}

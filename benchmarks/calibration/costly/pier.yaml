@@ -10,3 +10,4 @@ excitation:
 time: {duration: 10, dt: 0.02}
 failure: {output: deck, threshold: 0.35, side: both}
 solver: {target_cov: 0.2, max_evaluations: 2000}
+expect: {estimate: 9.95e-07, cov: 0.069}

@@ -6,3 +6,4 @@ excitation: {type: white_noise, intensity: 3, filter: {type: kanai_tajimi, omega
 time: {duration: 100, dt: 0.2}
 failure: {output: top, threshold: 0.79, side: both}
 solver: {target_cov: 0.2, max_evaluations: 2000}
+expect: {estimate: 1.14e-06, cov: 0.045}

@@ -113,12 +113,15 @@ def _points(engine: CompiledEngine, u: Floats, steps: Ints, most: int) -> dict[s
     model = engine.model
     peaks = engine.peaks(u, steps)
     ends = np.where(peaks.failed, peaks.step - peaks.diverged, steps[-1]).clip(0)
-    path, step = np.nonzero(np.arange(model.grid.steps + 1) <= ends[:, None])
+    states, times = engine.all_states(u), np.arange(model.grid.steps + 1)
+    # A path at rest may lie exactly on a switch, and leaving it once is no chatter.
+    counts = (states != states[:, :, :1]).any(axis=1) | (times == ends[:, None])
+    path, step = np.nonzero(counts & (times <= ends[:, None]))
     chosen = np.random.default_rng(0).permutation(len(path))[:most]
     last = np.resize(np.arange(len(u)), len(chosen) // AT_FAILURE)
     path, step = np.append(path[chosen], last), np.append(step[chosen], ends[last])
     values = {k: np.broadcast_to(v, len(u))[path] for k, v in model.parameter_values(u).items()}
-    values |= zip(model.states, engine.all_states(u)[path, :, step].T, strict=True)
+    values |= zip(model.states, states[path, :, step].T, strict=True)
     drives = model.drives(u)[path, :, np.minimum(step, model.grid.steps - 1)]
     values |= zip((channel.name for channel in model.channels), drives.T, strict=True)
     return values | {"t": (step + 0.5) * model.grid.dt, PHASE.name: np.full(len(step), 0.5)}

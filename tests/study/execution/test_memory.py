@@ -38,7 +38,7 @@ def test_no_room_for_a_thread_is_the_same_error(monkeypatch):
 
     monkeypatch.setattr(threading.Thread, "start", refuse)
     with pytest.raises(MemoryError, match="--workers"):
-        fpa.run(LINEAR, workers=2)
+        fpa.run(fpa.load(LINEAR, {"solver.samples": 20_000}), workers=2)  # many batches
 
 
 def test_the_library_raises_a_memory_error_with_a_remedy(greedy_batches):
