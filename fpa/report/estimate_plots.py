@@ -15,6 +15,7 @@ from fpa.report.drawing import finite, positive
 from fpa.results.types import Z95, Answer, Curve, Floats, Sweep, Trace
 
 _FEW = 25  # points that are few enough to mark one by one
+_NARROW = 5  # over a smaller ratio, a logarithmic axis has hardly a tick to read by
 
 
 def along_time(curves: Sequence[tuple[str, Curve]], quantity: str) -> Figure:
@@ -93,7 +94,7 @@ def side_by_side(named: Sequence[tuple[str, Answer]]) -> Figure:
     answers = [answer for _, answer in named]
     if limits := drawing.log_limits([numbers(answers).ravel()]):
         axes.set_xlim(limits)
-        axes.set_xscale("log")
+        axes.set_xscale("log" if limits[1] > _NARROW * limits[0] else "linear")
     for row, answer in enumerate(answers):
         level, look = _marker(answer, "<", drawing.COLOURS[0])
         if answer.ci95 and answer.upper_bound is None:

@@ -26,6 +26,7 @@ Drawn = Iterator[tuple[str, str, Figure]]  # name, caption, figure
 _SWEEP_LINES = 6  # points of a sweep whose curves and traces are overlaid
 _REALISATIONS = 2
 _SHARES = 15
+_FAINT_SHARE = 0.001  # its bar would be thinner than a line
 
 
 @dataclass(frozen=True)
@@ -238,7 +239,8 @@ def _shares(results: Sequence[Labelled]) -> Drawn:
         named = _named(label, result, alone=len(results) == 1)
         for name, answer in [entry for entry in named if len(entry[1].shares) > 1][-1:]:
             static = is_static(result.provenance.description)
-            figure = failure_plots.shares(tables.largest_shares(answer, _SHARES), static)
+            rows = min(_SHARES, 1 + sum(share >= _FAINT_SHARE for share in answer.shares.values()))
+            figure = failure_plots.shares(tables.largest_shares(answer, max(rows, 3)), static)
             caption = "How often each criterion is the first to fail."
             caption = "Each criterion's share of the failures." if static else caption
             yield "shares", caption, _titled(figure, name)

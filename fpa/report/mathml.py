@@ -27,7 +27,7 @@ _FILTER_RATES = {"dy": "\u1e8f", "dg": "\u0121"}  # y and g with a dot
 def line(tree: Tree) -> Markup:
     """A `math` element for each term, since browsers break lines only between elements."""
     element = Markup('<math displaystyle="true">{}</math>')
-    return Markup(" ").join(element.format(piece) for piece in _pieces(tree))
+    return Markup("<wbr/>").join(element.format(piece) for piece in _pieces(tree))
 
 
 def _pieces(tree: Tree) -> Iterator[Markup]:

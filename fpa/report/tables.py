@@ -211,6 +211,7 @@ def _inline(value: Any) -> str:
     if isinstance(value, int):
         return f"{value:,}"
     if isinstance(value, float):
+        value = float(f"{value:.13g}")  # so that a sum of shares is 1, and not 0.9999999999999999
         return f"{value:,.0f}" if 1e3 <= abs(value) < 1e9 else wording.number(value)
     if isinstance(value, list) and 0 < len(value) <= _LISTED:
         items = [_inline(item) for item in value]

@@ -7,7 +7,7 @@ import matplotlib
 import numpy as np
 from results.examples import AWKWARD, answer, realisation, run, run_of, sweep
 
-from fpa.report import drawing, failure_plots
+from fpa.report import drawing, estimate_plots, failure_plots
 from fpa.report.figures import pictures
 from fpa.results.types import Curve, Trace
 
@@ -24,7 +24,23 @@ def test_a_large_run_with_awkward_names():
         found = texts(("", large))
     assert list(found) == ["probability-time", "convergence", "design-point", "shares"]
     assert "$x^$ <script>" in found["design-point"]
-    assert "86 others" in found["shares"]
+    assert "91 others" in found["shares"]
+    even = answer(shares={f"storey {k}": 0.01 for k in range(100)})
+    assert "86 others" in texts(("", run_of(even)))["shares"]
+
+
+def test_shares_too_faint_to_see_make_one_bar():
+    shares = {"roof": 0.7, "base": 0.2999, "stair": 0.0001, "lift": 0.0, "mast": 0.0}
+    drawn = texts(("", run_of(answer(shares=shares))))["shares"]
+    assert "base" in drawn and "3 others" in drawn and "stair" not in drawn
+
+
+def test_close_estimates_are_compared_on_a_linear_axis():
+    def scale(*estimates):
+        named = [(str(p), answer(estimate=p, ci95=(0.9 * p, 1.1 * p))) for p in estimates]
+        return estimate_plots.side_by_side(named).axes[0].get_xscale()
+
+    assert (scale(2e-5, 3e-5), scale(2e-5, 3e-3)) == ("linear", "log")
 
 
 def test_overlays_name_each_result():

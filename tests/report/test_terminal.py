@@ -48,6 +48,11 @@ def test_a_sweep():
     assert "Warning: (threshold 2.5) Too rare." in text
 
 
+def test_a_diagnostic_does_not_show_its_rounding_error():
+    text = render(run_of(answer(details={"importance": {"w": 1 - 1e-16, "k": 0.99999}})))
+    assert "w 1, k 0.99999\n" in text + "\n"
+
+
 def test_large_results_stay_short():
     time = np.linspace(0, 10, 10_001)
     found = answer(
