@@ -33,4 +33,4 @@ bench: install
 	$(BIN)/python -m benchmarks.speed --write $(PARTS)
 
 figures: install
-	$(BIN)/python -m benchmarks.figures
+	$(BIN)/python -m benchmarks.figures $(PARTS)
