@@ -39,10 +39,10 @@ def park_ang(x, v, z, memory, load):
 @njit
 def collapse(x, v, z, memory, load):
     """Elastic-perfectly-plastic under P-delta. The score is the plastic drift."""
-    force = min(max(z + H / 2 * v, -0.025), 0.025) - 0.1 * (x + H / 2 * v)
+    force = min(max(z + H / 2 * v, -0.04), 0.04) - 0.1 * (x + H / 2 * v)
     acceleration = (-load - 0.1 * OMEGA * v - OMEGA**2 * force) * (1 - 0.05 * OMEGA * H)
     move = H * (v + H / 2 * acceleration)
-    x, z = x + move, min(max(z + move, -0.025), 0.025)
+    x, z = x + move, min(max(z + move, -0.04), 0.04)
     return x, v + H * acceleration, z, memory, abs(x - z), abs(x) > 1
 
 
@@ -98,7 +98,7 @@ SHORT = np.minimum(np.minimum(TIMES, 1) ** 2, np.exp(3 - TIMES))[:250]
 # The system, its envelope, and levels that each keep a tenth to a half of the paths.
 SYSTEMS = {
     "park-ang": (park_ang, LONG, (0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9)),
-    "collapse": (collapse, LONG, (0.03, 0.06, 0.1, 0.15)),
+    "collapse": (collapse, LONG, (0.01, 0.03, 0.06, 0.1, 0.15, 0.2, 0.27)),
     "rocking-block": (rocking, SHORT, (0.1, 0.25, 0.5, 0.8, 1.1)),
 }
 

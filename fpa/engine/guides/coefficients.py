@@ -55,7 +55,10 @@ KINDS = {
     "stiffness": _linear(1.0, 0.5, is_positive=True),
     "mass": _linear(1.0, 0.5, is_positive=True),
     "dashpot": _linear(0.04, 0.05),
+    "one-way dashpot": Kind(0.0, 0.3, Stage.LINEAR, Stage.LINEAR),  # a share of the dashpot
     "drag": Kind(0.03, 0.05, Stage.LINEAR, Stage.EACH_LOOP, follows_parameters=True),
+    # The share of a load that acts as the supports' velocity, as a road does, and not as a force.
+    "support": Kind(0.0, 0.3, Stage.LINEAR, Stage.EACH_LOOP),
     "dead load": Kind(0.0, 0.1, Stage.YIELDING, Stage.EACH_LOOP, length=1),
     "tangent dashpot": _loop(0.0, 0.03),
     "quadratic dashpot": _loop(0.0, 0.2, -1, follows=True),

@@ -22,7 +22,7 @@ FARTHEST = 50.0  # deformations near failure are about 1; a path that runs away 
 
 # A mass's table has a row for each coefficient and state. Fixed offsets let the loops vectorise.
 (
-    STIFFNESS, MASS, DASHPOT, DRAG, DEAD_LOAD, TANGENT_DASHPOT, QUADRATIC_DASHPOT,
+    STIFFNESS, MASS, DASHPOT, ONE_WAY_DASHPOT, DRAG, SUPPORT, DEAD_LOAD, TANGENT_DASHPOT, QUADRATIC_DASHPOT,
     YIELD, PLASTIC, PEAK_ORIENTED, FLAG, FLAG_RETURN,
     SMOOTH, SMOOTH_POWER, SMOOTH_UNLOADING, SECOND_YIELD, SECOND_PLASTIC,
     WEAKER_BY_TRAVEL, WEAKER_BY_PEAK, SATURATION, SOFTER_BY_TRAVEL, SOFTER_BY_PEAK,
@@ -97,7 +97,8 @@ def _spring_forces(s: Any, h: Any) -> None:
             + contact * max(ONE + pressing, ZERO)
             + s[CUBIC + j] * d * min(d * d, s[CUBIC_REACH + j])
         )
-        viscous = max(s[DASHPOT + j] + s[QUADRATIC_DASHPOT + j] * abs(rate), ZERO) * rate
+        dashpot = s[DASHPOT + j] + s[QUADRATIC_DASHPOT + j] * abs(rate)
+        viscous = max(dashpot, ZERO) * (rate + _clip(s[ONE_WAY_DASHPOT + j], ONE) * abs(rate))
         viscous += s[TANGENT_DASHPOT + j] * (departure - s[DEPARTURE + j]) / h
         s[FORCE + j] = s[STIFFNESS + j] * (d + departure + viscous)
         s[WORK + j] += (d + departure) * (s[DEPARTURE + j] - departure)
@@ -144,7 +145,9 @@ def _kick(table: Any, factors: Any, acts: Any, load: Any, h: Any) -> None:
         for k in range(len(load)):
             add_product(m[PUSH:], factors[mass, 2 * masses + k], load[k])
         for j in range(LANES):
-            push = m[DEAD_LOAD + j] + m[PUSH + j] - m[DRAG + j] * m[VELOCITY + j]
+            carried = m[SUPPORT + j] * m[PUSH + j]
+            push = m[DEAD_LOAD + j] + m[PUSH + j] - carried - m[DRAG + j] * m[VELOCITY + j]
+            m[POSITION + j] += h * carried
             push -= m[RESISTANCE + j] / m[MASS + j]
             m[VELOCITY + j] = _clip(m[VELOCITY + j] + h * push, BOUND)
 

@@ -13,7 +13,9 @@ from fpa.engine.guides.form import Calls
 from fpa.engine.guides.starts import (
     CLEARLY_BETTER,
     MOST_MASSES,
+    carried,
     centred,
+    forced_or_carried,
     linear_chain,
     linear_fit,
     sized,
@@ -45,10 +47,12 @@ def modal_chains(quiet: Calls, dt: float) -> Iterator[Fit]:
         banks.append(best)
         modes = _modes(centred(best), dt)
         if len(modes) > 1 and (chain := _with_modes(modes, quiet, dt)) is not None:
-            yield linear_fit(fitter, chain)
+            yield forced_or_carried(fitter, chain)
     if (chain := _on_springs(banks[-1])) is not None:
         yield linear_fit(fitter, sized(chain, quiet))
     yield banks[-1]
+    if len(banks) == 1:  # small loads cannot tell which way one oscillator is driven
+        yield carried(fitter, centred(banks[0]))
 
 
 def tapered_chains(quiet: Calls, dt: float) -> Iterator[Fit]:

@@ -14,10 +14,24 @@ from fpa.model.arrays import Floats
 MOST_MASSES = 12
 CLEARLY_BETTER = 0.75  # times another misfit
 LINEAR_STEPS = 8
+CLOSE = 0.03  # a linear misfit that needs no other account of the load
 
 
 def linear_fit(fitter: Fitter, form: Form) -> Fit:
     return fitter.fitted(form, None, Stage.LINEAR, LINEAR_STEPS)
+
+
+def forced_or_carried(fitter: Fitter, chain: Chain) -> Fit:
+    """The loads act as forces, unless it fits far better that they move the supports."""
+    forced = linear_fit(fitter, chain)
+    if forced.misfit < CLOSE:
+        return forced
+    fit = carried(fitter, chain)
+    return fit if fit.misfit < CLEARLY_BETTER * forced.misfit else forced
+
+
+def carried(fitter: Fitter, chain: Chain) -> Fit:
+    return fitter.fitted(chain.having({"support": 1.0}), None, Stage.LINEAR, 2 * LINEAR_STEPS)
 
 
 def centred(fit: Fit) -> Chain:
