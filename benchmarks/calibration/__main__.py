@@ -1,9 +1,11 @@
-"""Rewrite the tables of docs/calibration.md. Name parts to redo only those."""
+"""Rewrite the calibration tables in docs/. Name parts to redo only those."""
 
 import argparse
 from concurrent.futures import Executor, ProcessPoolExecutor
 from functools import partial
 from statistics import median
+
+from threadpoolctl import threadpool_limits
 
 import fpa
 from benchmarks.calibration import cases
@@ -131,14 +133,15 @@ def main() -> None:
     parser.add_argument("--seeds", type=int, default=200, help="fewer than 200 only print")
     parser.add_argument("--write", action="store_true", help="write the tables even so")
     arguments = parser.parse_args()
-    with ProcessPoolExecutor() as pool:
+    with ProcessPoolExecutor(initializer=threadpool_limits, initargs=(1,)) as pool:
         for name in arguments.parts or [part.__name__ for part in TABLES]:
             rows = []
             for row in parts[name](pool, arguments.seeds):
                 print(" | ".join(row), flush=True)
                 rows.append(row)
             if (arguments.seeds >= 200 or arguments.write) and name != "references":
-                replace_section("calibration.md", name, table(rows[0], rows[1:]))
+                page = "performance.md" if name.startswith("costly") else "calibration.md"
+                replace_section(page, name, table(rows[0], rows[1:]))
 
 
 if __name__ == "__main__":

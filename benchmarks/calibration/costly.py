@@ -12,8 +12,9 @@ import fpa
 from benchmarks.calibration.trials import FIRST_SEED, Case, Trial, Verdict, trial
 
 FOLDER = Path(__file__).parent / "costly"
-SHAPING = ("five-storeys", "degrading", "isolated", "torsion", "ship")  # the guides grew on these
-UNSEEN = ("car", "tower", "pier")
+BUILDINGS = ("five-storeys", "degrading")
+UNSEEN = ("rods", "tower", "pier")  # the guides were improved on all the others, and never on these
+OTHERS = ("isolated", "torsion", "ship", "car")
 
 
 @dataclass(frozen=True)
@@ -57,8 +58,7 @@ HEADER = [
 ]
 
 
-def _table(pool: Executor, seeds: int, names: tuple[str, ...], **solver) -> Iterator[list[str]]:
-    yield HEADER
+def _rows(pool: Executor, seeds: int, names: tuple[str, ...], **solver) -> Iterator[list[str]]:
     settings = tuple((f"solver.{key}", value) for key, value in solver.items())
     for case in (Box(name, settings) for name in names):
         chosen = range(FIRST_SEED, FIRST_SEED + max(2, seeds))
@@ -66,12 +66,16 @@ def _table(pool: Executor, seeds: int, names: tuple[str, ...], **solver) -> Iter
 
 
 def costly(pool: Executor, seeds: int) -> Iterator[list[str]]:
-    return _table(pool, seeds // 4, (*SHAPING, *UNSEEN, "misleading"))
+    yield HEADER
+    yield from _rows(pool, seeds // 4, (*BUILDINGS, *UNSEEN))
+    yield from _rows(pool, seeds // 16, (*OTHERS, "misleading"))
 
 
 def costly_tight(pool: Executor, seeds: int) -> Iterator[list[str]]:
-    return _table(pool, seeds // 20, SHAPING[:2], target_cov=0.1, max_evaluations=1000)
+    yield HEADER
+    yield from _rows(pool, seeds // 20, BUILDINGS, target_cov=0.1, max_evaluations=1000)
 
 
 def costly_subset(pool: Executor, seeds: int) -> Iterator[list[str]]:
-    return _table(pool, seeds // 4, (*SHAPING, *UNSEEN), method="subset")
+    yield HEADER
+    yield from _rows(pool, seeds // 10, (*BUILDINGS, *UNSEEN), method="subset")

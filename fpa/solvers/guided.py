@@ -52,6 +52,8 @@ class Preparation:
         if not check.is_passed and problem.meter.left >= ROOM_TO_REPAIR * check.calls:
             sampler = self._repaired(check) or sampler
         findings = search(sampler.guide, context, particles=SEARCH_PARTICLES)
+        if findings.unknown(sampler.seen_probability() / 2).any():  # so few particles can die out
+            findings = search(sampler.guide, context.within("wider"))
         return Choice(sampler, problem, findings, reason)
 
     def _repaired(self, failed: Check) -> Guided | None:

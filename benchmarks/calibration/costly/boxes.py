@@ -90,6 +90,24 @@ def rolling(loads, dt, stability):
     return history
 
 
+@numba.njit(fastmath=True)
+def driving(loads, dt, payload):
+    """A quarter car on a rough road, whose slope is the load. Its damper is harder in rebound,
+    its bump stop is progressive, and its tyre can leave the road."""
+    h, history = dt / SUBSTEPS, np.zeros((2, loads.shape[1]))
+    mass, travel, tyre, v_body, v_wheel = 300 * payload, 0.0, 0.0, 0.0, 0.0
+    for step in range(loads.shape[1] - 1):
+        for _ in range(SUBSTEPS):
+            rate, bump = v_body - v_wheel, max(-travel - 0.06, 0.0)
+            strut = 2e4 * travel - 1.5e6 * bump**2 + (1500 if rate > 0 else 700) * rate
+            road = min(1.8e5 * tyre, 9.81 * (mass + 40))
+            v_body -= h * strut / mass
+            v_wheel += h * (strut - road) / 40
+            travel, tyre = travel + h * (v_body - v_wheel), tyre + h * (v_wheel - loads[0, step])
+        history[0, step + 1], history[1, step + 1] = travel, tyre
+    return history
+
+
 BRACE_LIMIT = 0.045
 
 
@@ -122,6 +140,11 @@ def torsion(t, loads, parameters):
 
 def ship(t, loads, parameters):
     return {"roll": rolling(loads["w"][None], t[1], parameters["stability"])[0]}
+
+
+def car(t, loads, parameters):
+    found = driving(loads["w"][None], t[1], parameters["payload"])
+    return dict(zip(("travel", "tyre"), found, strict=True))
 
 
 def misleading(t, loads, parameters):

@@ -51,7 +51,8 @@ CASES = {
     "torsion": (boxes.twisting, quake, QUAKE_DT, 1000, (1.0, 0.1), (0.26,) * 4),
     "ship": (boxes.rolling, sea, SEA_DT, 400, (1.0, 0.05), (0.6,)),
     "misleading": (boxes.braced, quake, QUAKE_DT, 500, (1.0, 0.1), (0.295, boxes.BRACE_LIMIT)),
-    "car": (unseen.driving, road, 0.01, 400, (1.0, 0.1), (0.145, np.inf)),
+    "car": (boxes.driving, road, 0.01, 400, (1.0, 0.1), (0.145, np.inf)),
+    "rods": (unseen.slackening, quake, QUAKE_DT, 500, (1.0, 0.1), (0.165, 0.165)),
     "tower": (unseen.swaying, gusts, 0.2, 500, (1.0, 0.05), (0.79, np.inf)),
     "pier": (unseen.bearing, quake, QUAKE_DT, 500, (1.0, 0.12), (np.inf, np.inf, 0.35)),
 }

@@ -9,20 +9,26 @@ from boxes import SUBSTEPS, between
 
 
 @numba.njit(fastmath=True)
-def driving(loads, dt, payload):
-    """A quarter car on a rough road, whose slope is the load. Its damper is harder in rebound,
-    its bump stop is progressive, and its tyre can leave the road."""
+def slackening(loads, dt, strength):
+    """Two storeys braced by crossed rods, which only pull and stay slack once they have yielded.
+    The lower one has a viscous damper of power 0.5 behind a spring."""
     h, history = dt / SUBSTEPS, np.zeros((2, loads.shape[1]))
-    mass, travel, tyre, v_body, v_wheel = 300 * payload, 0.0, 0.0, 0.0, 0.0
+    drift, rate, shear, slack = np.zeros(2), np.zeros(2), np.zeros(2), np.zeros((2, 2))
+    damper, limit = 0.0, 0.02 * strength
     for step in range(loads.shape[1] - 1):
-        for _ in range(SUBSTEPS):
-            rate, bump = v_body - v_wheel, max(-travel - 0.06, 0.0)
-            strut = 2e4 * travel - 1.5e6 * bump**2 + (1500 if rate > 0 else 700) * rate
-            road = min(1.8e5 * tyre, 9.81 * (mass + 40))
-            v_body -= h * strut / mass
-            v_wheel += h * (strut - road) / 40
-            travel, tyre = travel + h * (v_body - v_wheel), tyre + h * (v_wheel - loads[0, step])
-        history[0, step + 1], history[1, step + 1] = travel, tyre
+        for part in range(SUBSTEPS):
+            for i in range(2):
+                shear[i] = (50 - 10 * i) * drift[i] + 0.8 * rate[i]
+                for rod in range(2):
+                    stretch = (1 - 2 * rod) * drift[i]
+                    slack[i, rod] = max(slack[i, rod], stretch - limit)
+                    shear[i] += (1 - 2 * rod) * (250 - 70 * i) * max(stretch - slack[i, rod], 0.0)
+            damper = (damper + h * 200 * rate[0]) / (1 + h * 200 * abs(damper) / 1.5**2)
+            first = shear[1] - shear[0] - damper
+            rate[0] += h * (first - between(loads[0], step, part))
+            rate[1] += h * (-shear[1] - first)
+            drift[0], drift[1] = drift[0] + h * rate[0], drift[1] + h * rate[1]
+        history[0, step + 1], history[1, step + 1] = drift[0], drift[1]
     return history
 
 
@@ -75,9 +81,9 @@ def bearing(loads, dt, soil):
     return history
 
 
-def car(t, loads, parameters):
-    found = driving(loads["w"][None], t[1], parameters["payload"])
-    return dict(zip(("travel", "tyre"), found, strict=True))
+def rods(t, loads, parameters):
+    found = slackening(loads["w"][None], t[1], parameters["strength"])
+    return dict(zip(("drift_1", "drift_2"), found, strict=True))
 
 
 def tower(t, loads, parameters):

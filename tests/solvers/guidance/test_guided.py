@@ -10,6 +10,8 @@ from scipy.stats import chi2
 from structures import refusal
 from support import STANDARD_ERRORS, assert_agrees, fpa, solved
 
+from benchmarks.calibration.costly import Box
+from benchmarks.calibration.trials import trial
 from fpa.results.store import read
 from fpa.solvers.guidance.allocation import Allocation
 
@@ -113,6 +115,13 @@ def test_outputs_that_are_not_plain_displacements_are_guided(change, threshold, 
     answer = solved(box(threshold, change)).answer
     assert answer.method == "guided"
     assert_agrees(answer, truth)
+
+
+def test_a_load_that_moves_the_supports_is_guided():
+    car = Box("car")
+    run = trial(car, seed=1)
+    assert (run.method, run.converged) == ("guided", True)
+    assert run.standard_errors(*car.reference) < STANDARD_ERRORS
 
 
 def test_short_subset_runs_are_unbiased_and_their_intervals_hold():
