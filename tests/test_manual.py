@@ -1,4 +1,4 @@
-"""The manual lists its pages, and its pictures come from the commands that it shows."""
+"""The manual's links lead somewhere, and its pictures come from the commands that it shows."""
 
 import re
 
@@ -20,6 +20,21 @@ def links(page):
     """Each as its file and its anchor, without those to other sites."""
     targets = (target.partition("#") for target in re.findall(r"\]\(([^)\s:]+)\)", prose(page)))
     return [((page.parent / name).resolve() if name else page, at) for name, _, at in targets]
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.+)", prose(page), flags=re.MULTILINE)
+    return {re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    broken = [
+        f"{file.name}#{anchor}"
+        for file, anchor in links(page)
+        if not file.exists() or (anchor and anchor not in anchors(file))
+    ]
+    assert not broken
 
 
 def test_the_readme_lists_every_page():
