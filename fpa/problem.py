@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from fpa.engine.base import Differentiable, Engine, Peaks
-from fpa.engine.choice import choose_engine, compiled_engine, instability
+from fpa.engine.choice import MOST_OPERATIONS, choose_engine, compiled_engine, instability
 from fpa.engine.external.supervision import current, supervised
 from fpa.engine.guidance import Apprentice, Guide
 from fpa.engine.linear.engine import LinearEngine
@@ -150,6 +150,10 @@ class Problem:
         """The engine, if it can draw and steer white noise itself."""
         has_noise = any(channel.white for channel in self.model.channels)
         return self.engine if has_noise and isinstance(self.engine, Streaming) else None
+
+    @property
+    def can_be_compiled(self) -> bool:
+        return self.streaming is not None or self.model.operations <= MOST_OPERATIONS
 
     @property
     def differentiable(self) -> bool:

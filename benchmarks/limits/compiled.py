@@ -45,7 +45,7 @@ def nonlinear_springs():
 
 @case
 def springs_and_terms():
-    size = 340
+    size = 154
     full = np.eye(size) + 1e-4 * np.ones((size, size))
     np.save("k.npy", full)
     np.save("c.npy", 0.1 * full)
@@ -55,7 +55,7 @@ def springs_and_terms():
         "stiffness": "k.npy",
         "damping": "c.npy",
         "springs": [
-            {"between": [i, i + 1], "stiffness": 1, "bouc_wen": BOUC_WEN} for i in range(300)
+            {"between": [i, i + 1], "stiffness": 1, "bouc_wen": BOUC_WEN} for i in range(size - 1)
         ],
         "base": "w",
         "influence": 1,
@@ -65,5 +65,6 @@ def springs_and_terms():
 
 @case
 def functions_in_the_file():
-    system = cascade(lambda x: "+".join(f"sin({k}*{x})/1e5" for k in range(101, 210)))
-    return problem(system=system, output="x1", threshold=0.05, **WITH_GRADIENT), RUN
+    system = cascade(lambda x: "+".join(f"sin({k}*{x})/1e5" for k in range(101, 137)))
+    time = {"duration": 20, "dt": 0.1, "substeps": 1}  # choosing them would take many minutes
+    return problem(system=system, output="x1", threshold=0.05, time=time, **WITH_GRADIENT), RUN

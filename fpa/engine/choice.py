@@ -7,7 +7,9 @@ from fpa.engine.linear.engine import linear_engine
 from fpa.model.arrays import Floats, Ints
 from fpa.model.external import ImpulseResponses, PythonFunction
 from fpa.model.model import Model
+from fpa.spec.errors import InputError
 
+MOST_OPERATIONS = 150_000  # in compiled equations; they take about a minute with their adjoint
 BUDGET_PER_TEST_PATH = 50
 
 
@@ -22,6 +24,13 @@ def choose_engine(model: Model, substeps: int | None) -> Engine:
         return convolution_engine(model, model.external)
     if linear := linear_engine(model):
         return linear
+    if (operations := model.operations) > MOST_OPERATIONS:
+        raise InputError(
+            f"the equations are nonlinear or have random coefficients, and their {operations:,} "
+            f"operations are more than the limit of {MOST_OPERATIONS:,}",
+            "Keep fewer modes, springs or criteria, or use a Python model.",
+            ("system",),
+        )
     from fpa.engine.compiled.engine import CompiledEngine
 
     return CompiledEngine.of(model, substeps or 1)

@@ -14,7 +14,7 @@ from fpa.model.parameters import RandomParameters
 from fpa.model.sources import Channel, Parametric, Source
 from fpa.model.spectrum_match import SpectrumMatch
 from fpa.model.symbolic import evaluate, pullback, without_dots
-from fpa.spec.expression import Expr, symbol
+from fpa.spec.expression import Expr, symbol, walk
 
 
 @dataclass(frozen=True)
@@ -75,11 +75,20 @@ class Model:
     def marked_stiff(self, is_stiff: bool) -> "Model":
         return self if is_stiff == self.is_stiff else replace(self, is_stiff=is_stiff)
 
+    @property
+    def formulas(self) -> list[Expr]:
+        outputs = (criterion.output for criterion in self.criteria)
+        smooth = [*self.initial, *self.rates, *self.jumps, *self.inputs.values(), *outputs]
+        return [*smooth, *self.nonsmooth.formulas]
+
+    @property
+    def operations(self) -> int:
+        """How many there are once the equations are `written_out`."""
+        return sum(2 * len(node.weights) or bool(node.args) for node in walk(*self.formulas))
+
     def written_out(self) -> "Model":
         """The same equations in operations on one or two values, as a compiler needs them."""
-        outputs = (criterion.output for criterion in self.criteria)
-        formulas = [*self.initial, *self.rates, *self.jumps, *self.inputs.values(), *outputs]
-        formulas += self.nonsmooth.formulas
+        formulas = self.formulas
         new = dict(zip(formulas, without_dots(formulas), strict=True))
         if all(old is formula for old, formula in new.items()):
             return self

@@ -7,7 +7,7 @@ import numpy as np
 from fpa.model.model import Model
 from fpa.model.modes import filter_states
 from fpa.model.sources import Pulses
-from fpa.model.symbolic import affine, evaluate, with_constants
+from fpa.model.symbolic import are_affine, evaluate, with_constants
 from fpa.spec.expression import Expr, names_in
 
 TRIAL_POINT = 0.7  # a standard normal value at which no random parameter is likely to vanish
@@ -108,8 +108,8 @@ def drift_warnings(model: Model) -> tuple[str, ...]:
         if state in own and not set(names_in(uses.change[state])) <= set(yielding)
     ]
     changes: list[Expr] = [uses.change[state] for state in suspects]
-    forms = affine(changes, {*model.states, *(channel.name for channel in model.channels)})
-    drifting = [state for state, form in zip(suspects, forms, strict=True) if form is not None]
+    linear = are_affine(changes, {*model.states, *(channel.name for channel in model.channels)})
+    drifting = [state for state, is_linear in zip(suspects, linear, strict=True) if is_linear]
     if not drifting:
         return ()
     return (

@@ -230,11 +230,20 @@ def _power_slope(base: Expr, power: Expr) -> Expr:
 
 def affine(roots: Sequence[Expr], names: Collection[str]) -> list[Affine | None]:
     """Each root as a constant plus coefficients times the names, or None where it is not."""
+    return _forms(roots, {name: name for name in names})
+
+
+def are_affine(roots: Sequence[Expr], names: Collection[str]) -> list[bool]:
+    """With all names taken as one, this costs no more than a walk."""
+    return [form is not None for form in _forms(roots, dict.fromkeys(names, "any"))]
+
+
+def _forms(roots: Sequence[Expr], keys: Mapping[str, str]) -> list[Affine | None]:
     forms: dict[Expr, Affine | None] = {}
     for node in walk(*roots):
         args = [forms[arg] for arg in node.args]
-        if node.op == "name" and node.name in names:
-            forms[node] = {node.name: ONE}
+        if node.op == "name" and node.name in keys:
+            forms[node] = {keys[node.name]: ONE}
         elif any(arg is None for arg in args):
             forms[node] = None
         elif all(_is_free(arg) for arg in args if arg is not None):
@@ -242,6 +251,21 @@ def affine(roots: Sequence[Expr], names: Collection[str]) -> list[Affine | None]
         else:
             forms[node] = _combine(node, [arg for arg in args if arg is not None])
     return [forms[root] for root in roots]
+
+
+def _weighted_sum(weights: Sequence[float], forms: list[Affine]) -> Affine:
+    """Numbers are summed as floats: a product of two dense matrices has millions of them."""
+    numbers: dict[str, float] = {}
+    formulas: Affine = {}
+    for weight, form in zip(weights, forms, strict=True):
+        for name, term in form.items():
+            if term.op == "number":
+                numbers[name] = numbers.get(name, 0.0) + weight * term.value
+            else:
+                formulas[name] = formulas.get(name, ZERO) + term * weight
+    return {
+        name: formulas.get(name, ZERO) + numbers.get(name, 0.0) for name in {**numbers, **formulas}
+    }
 
 
 def _is_free(form: Affine) -> bool:
@@ -253,12 +277,7 @@ def _combine(node: Expr, args: list[Affine]) -> Affine | None:
         case "neg", (arg,):
             return {name: -term for name, term in arg.items()}
         case "dot", _:
-            summed: Affine = {}
-            for weight, form in zip(node.weights, args, strict=True):
-                for name, term in form.items():
-                    part = number(weight * term.value) if term.is_number() else term * weight
-                    summed[name] = folded("+", summed[name], part) if name in summed else part
-            return summed
+            return _weighted_sum(node.weights, args)
         case "+" | "-", (left, right):
             merged = dict(left)
             for name, term in right.items():

@@ -224,6 +224,7 @@ METHOD = Method(
     analyses=("first_passage", "exceedance", "crossing_rate"),
     needs=(
         Need("equations of motion and a white-noise input", _has_white_noise),
+        Need("equations that are small enough to compile", lambda problem: problem.can_be_compiled),
         Need(f"a curve of at most {MOST_INSTANTS} times", _has_few_instants),
     ),
 )

@@ -4,10 +4,12 @@ import subprocess
 import sys
 
 import numpy as np
+import pytest
 from oscillators import DUFFING, oscillator
 from support import CONFIGS, problem_of, solved
 
 from fpa.engine.compiled import forward
+from fpa.spec.errors import InputError
 
 
 def sources(monkeypatch, source, *settings):
@@ -65,3 +67,13 @@ def test_a_second_process_finds_the_kernel_on_disk(tmp_path):
     settings = ("failure.threshold=1.2", "parameters.eps=3", "solver.method=monte_carlo")
     options = [f"--set={setting}" for setting in settings]
     assert "numba" not in heavy_imports("bucher-macke-duffing.yaml", tmp_path / "a.h5", *options)
+
+
+def test_equations_too_large_to_compile_are_refused_before_any_code_is_written():
+    size = 200
+    springs = [{"between": [i, i + 1], "stiffness": 1, "duffing": 1} for i in range(1, size)]
+    system = {"type": "matrices", "mass": [1] * size, "springs": springs, "base": "w"}
+    system |= {"stiffness": (np.eye(size) + 1e-4).tolist(), "influence": 1}
+    system |= {"damping": {"type": "modal", "zeta": 0.05}}
+    with pytest.raises(InputError, match="operations are more than the limit of 150,000"):
+        problem_of(oscillator(output="displacement_1") | {"system": system})

@@ -40,6 +40,13 @@ def test_chosen_substeps_move_the_probability_by_under_one_percent(case):
     assert abs(ours.sum() - truth.sum()) <= 0.01 * truth.sum() + chance
 
 
+def test_hops_between_wells_do_not_drive_the_substeps_up():
+    """The fastest rate is about 3, so a third of dt leaves an error of 1e-7 in a substep."""
+    force, load = "w - 0.3*v - 2*x*(x - 1)*(x - 2)", {"intensity": 0.006}
+    source = oscillator(force, load=load, threshold=2.85, duration=500)
+    assert problem_of(source).tuned().substeps_in_use <= 4
+
+
 def test_nonlinear_damping_under_impulses():
     # One Runge-Kutta step per dt is unstable here. The reference is a separate long simulation.
     at_end = {"type": "exceedance", "at": 2}

@@ -9,7 +9,7 @@ from fpa.engine.compiled.sway import has_smooth_hysteresis, sway_features, yield
 from fpa.model.arrays import Bools
 from fpa.model.model import Model
 from fpa.model.modes import filter_states, has_sharp_filter
-from fpa.model.symbolic import affine, evaluate, pullback, substitute
+from fpa.model.symbolic import are_affine, evaluate, pullback, substitute
 from fpa.spec.expression import ONE, ZERO, Expr, call, names_in, symbol, total
 
 MAX_DRIFTS = 6
@@ -26,11 +26,11 @@ def extra_features(model: Model) -> dict[str, Expr]:
         return mirrored
     silent = {channel.name: ZERO for channel in model.channels}
     drifts = substitute(model.rates, silent)
-    forms = affine(drifts, set(model.states))
+    linear = are_affine(drifts, model.states)
     nonlinear = {
         f"drift({state})": drift
-        for state, drift, form in zip(model.states, drifts, forms, strict=True)
-        if form is None
+        for state, drift, is_linear in zip(model.states, drifts, linear, strict=True)
+        if not is_linear
     }
     found = dict(list(_parametric_terms(model, silent).items())[:MAX_PRODUCTS])
     # Gains cannot be scheduled on the energy of a force that has no potential.

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
 from itertools import pairwise
 
 import numpy as np
@@ -19,9 +19,11 @@ SEARCHES = 5
 LARGEST_SCALE = 16.0
 ORDINARY_SCALE = 1.8  # beyond it, scaled noise may be far harsher than that of real failures
 TYPICAL_PEAK = 2.2  # standard deviations that an unscaled path reaches
-# Impacts and collapse amplify any error, and more so under scaled noise than on real failing paths,
-# which are tested later. From this many times the stable count, only a clear bias calls for more.
+# Impacts, collapse and hops between wells amplify any error, and more so under scaled noise than on
+# real failing paths, which are tested later. From this many times the stable count, only a clear
+# bias calls for more.
 SCATTERS_FROM = 3
+NUDGE = 1e-6  # of the load; smooth paths that this throws off are taken to amplify errors
 SEED = 0  # the choice belongs to the problem, so it does not follow the run's seed
 
 Charge = Callable[[int], None]
@@ -59,10 +61,18 @@ def choose_substeps(
         if (exact < -CLEARLY_SAFE * np.abs(resting)).all(axis=1).mean() < 0.25:
             break
     known: dict[int, Floats] = {}
+
+    @cache
+    def amplifies_errors() -> bool:
+        if engine.model.nonsmooth:
+            return True
+        plain, nudged = (peaks(near * factor, 2 * start) for factor in (1, 1 + NUDGE))
+        return _effect(nudged, plain, resting, scale, False) > TOLERANCE
+
     for substeps in LADDER[LADDER.index(start) :]:
         for count in {substeps, 2 * substeps} - set(known):
             known[count] = peaks(near, count)
-        may_scatter = bool(engine.model.nonsmooth) and substeps >= SCATTERS_FROM * start
+        may_scatter = substeps >= SCATTERS_FROM * start and amplifies_errors()
         if _effect(known[substeps], known[2 * substeps], resting, scale, may_scatter) <= TOLERANCE:
             return substeps, near
     return LADDER[-1], None

@@ -9,7 +9,7 @@ from fpa.engine.linear.transition import transition
 from fpa.engine.linear.varying import Coefficients, Varying
 from fpa.model.arrays import Bools, Floats, Ints
 from fpa.model.model import Model
-from fpa.model.symbolic import CONSTANT, Affine, affine, evaluate, with_constants
+from fpa.model.symbolic import CONSTANT, Affine, affine, are_affine, evaluate, with_constants
 from fpa.spec.expression import Expr, names_in
 
 
@@ -130,10 +130,10 @@ def recursion_of(model: Model, outputs: Sequence[Expr]) -> tuple[Recursion, list
     if set(names_in(*rates, *jumps, *initial, *observed)) & set(model.parameters.names):
         return None
     names = [*(model.states[i] for i in kept), *(c.name for c in model.channels), CONSTANT]
-    forms = [f for f in affine([*rates, *jumps, *observed], set(names)) if f is not None]
-    n, grid = len(kept), model.grid
-    if len(forms) < 2 * n + len(observed):
+    if not all(are_affine(formulas := [*rates, *jumps, *observed], names)):
         return None
+    forms = [form for form in affine(formulas, names) if form is not None]
+    n, grid = len(kept), model.grid
     flow = transition(Coefficients(forms[:n], names, rows=len(names)), grid)
     if flow is None:
         return None

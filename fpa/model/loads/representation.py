@@ -15,7 +15,7 @@ from fpa.model.loads.form import Form
 from fpa.model.loads.second_order import MAX_STEPS, refuse_long_run
 from fpa.model.model import Model
 from fpa.model.modes import poles
-from fpa.model.symbolic import affine, substitute, with_constants
+from fpa.model.symbolic import are_affine, substitute, with_constants
 from fpa.spec.errors import under
 from fpa.spec.expression import ZERO, Expr, names_in
 
@@ -68,7 +68,7 @@ def _is_linear(model: Model, families: Collection[Family]) -> bool:
     )
     if set(names_in(*formulas)) & set(model.parameters.names):
         return False
-    return None not in affine(formulas, {*model.states, *(c.name for c in model.channels)})
+    return all(are_affine(formulas, {*model.states, *(c.name for c in model.channels)}))
 
 
 def _with_forms(model: Model, forms: dict[Family, Form]) -> Model:
