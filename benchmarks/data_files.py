@@ -92,7 +92,7 @@ def main() -> None:
         rows = rows_for(folder, SMALL, folder) + rows_for(folder, LARGE, None)
     text = table(["File", "Format", "CPU time", "Ratio", "Peak memory"], rows)
     print(text)
-    replace_section("data-files.md", "reading", f"{text}\n\n{machine('numpy', 'scipy')}")
+    replace_section("performance.md", "reading", f"{text}\n\n{machine('numpy', 'scipy')}")
 
 
 if __name__ == "__main__":

@@ -9,7 +9,7 @@ from threadpoolctl import threadpool_limits
 
 import fpa
 from benchmarks.calibration import cases
-from benchmarks.calibration.costly import costly, costly_subset, costly_tight
+from benchmarks.calibration.costly import costly, costly_frame, costly_subset, costly_tight
 from benchmarks.calibration.nonsmooth import mechanics
 from benchmarks.calibration.storms import duration, storms
 from benchmarks.calibration.trials import FIRST_SEED, Case, Trial, Verdict, trial
@@ -123,6 +123,7 @@ TABLES = (
     costly,
     costly_tight,
     costly_subset,
+    costly_frame,
 )
 
 

@@ -1,12 +1,13 @@
 """The part of the calibration on black boxes that may be called 2,000 times."""
 
+import math
 import time
 from collections.abc import Iterator
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from statistics import median
+from statistics import fmean, median
 
 import fpa
 from benchmarks.calibration.trials import FIRST_SEED, Case, Trial, Verdict, trial
@@ -79,3 +80,24 @@ def costly_tight(pool: Executor, seeds: int) -> Iterator[list[str]]:
 def costly_subset(pool: Executor, seeds: int) -> Iterator[list[str]]:
     yield HEADER
     yield from _rows(pool, seeds // 10, (*BUILDINGS, *UNSEEN), method="subset")
+
+
+def costly_frame(pool: Executor, seeds: int) -> Iterator[list[str]]:
+    """The OpenSees frame at its own barrier, and against plain Monte Carlo at a commoner one."""
+    yield ["Drift", "Method", "Runs", "Converged", "Mean estimate", "Calls a run: median, most"]
+    counting = {"method": "monte_carlo", "samples": 2500, "max_evaluations": 2500}
+    for drift, solver in ((0.033, {}), (0.02, {"method": "guided"}), (0.02, counting)):
+        settings = [(f"solver.{key}", value) for key, value in solver.items()]
+        case = Case("opensees-frame", (("failure.threshold", drift), *settings))
+        chosen = range(FIRST_SEED, FIRST_SEED + max(2, seeds // 50))
+        runs = list(pool.map(partial(trial, case), chosen))
+        mean, calls = fmean(run.estimate for run in runs), [run.evaluations for run in runs]
+        error = math.hypot(*(run.estimate * run.cov for run in runs)) / len(runs)
+        yield [
+            f"{drift:.1%}",
+            Verdict(runs, mean, 0.0).methods,
+            str(len(runs)),
+            str(sum(run.converged for run in runs)),
+            f"{mean:.2e} ± {error / mean:.0%}",
+            f"{median(calls):,.0f}, {max(calls):,}",
+        ]

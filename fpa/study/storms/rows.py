@@ -5,6 +5,7 @@ that can matter are sampled.
 """
 
 import math
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from weakref import WeakKeyDictionary
@@ -133,7 +134,9 @@ def summed(
         problem, leading = solved[max(solved, key=lambda row: parts[row])]
     answers = {row: answer for row, (_, answer) in solved.items()}
     details = next(iter(answers.values()), leading).details | leading.details
-    remarks = (w for row, a in answers.items() if parts[row] > REMARKED * total for w in a.warnings)
+    remarked = sorted((row for row in answers if parts[row] > REMARKED * total), key=parts.item)
+    # Of warnings that differ only in their figures, that of the weightiest state is kept.
+    remarks = {re.sub(r"[\d.]+", "", w): w for row in remarked for w in answers[row].warnings}
     sampled = sum(parts[row] for row in answers)
     answer = replace(
         leading,
@@ -142,7 +145,7 @@ def summed(
         ci95=interval,
         converged=True,
         samples=sum(each.samples for each in answers.values()),
-        warnings=tuple(remarks),
+        warnings=tuple(remarks.values()),
         notes=(f"Each state is linear: {len(solved)} of {len(states)} had to be sampled.",),
         trace=None,
         shares={

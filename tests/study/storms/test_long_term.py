@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 import yaml
 from diffusions import Relaxation, diffusion
-from support import STANDARD_ERRORS, assert_agrees, document, fpa, solved
+from support import CONFIGS, STANDARD_ERRORS, assert_agrees, document, fpa, solved
 
+from fpa import load, run
 from fpa.spec.errors import InputError
 from fpa.study.plan import plan
 
@@ -73,3 +74,9 @@ def test_the_response_for_a_return_period(in_tmp):
 def test_what_has_no_long_term_answer_is_refused(setting, cause):
     with pytest.raises(InputError, match=cause):
         plan(document(weather(), setting))
+
+
+def test_a_warning_that_several_states_share_is_given_once():
+    result = run(load(CONFIGS / "mast-year.yaml", {"solver.seed": 1}), workers=1)
+    assert len(result.answer.details["contributing_states"]) > 1
+    assert sum("cannot carry" in warning for warning in result.answer.warnings) == 1
