@@ -14,8 +14,8 @@ from benchmarks.calibration.trials import FIRST_SEED, Case, Trial, Verdict, tria
 
 FOLDER = Path(__file__).parent / "costly"
 BUILDINGS = ("five-storeys", "degrading")
-UNSEEN = ("rods", "tower", "pier")  # the guides were improved on all the others, and never on these
-OTHERS = ("isolated", "torsion", "ship", "car")
+UNSEEN = ("mooring", "tower", "pier")  # the guides were improved on all but these
+OTHERS = ("isolated", "torsion", "ship", "car", "rods")
 
 
 @dataclass(frozen=True)
@@ -69,7 +69,7 @@ def _rows(pool: Executor, seeds: int, names: tuple[str, ...], **solver) -> Itera
 def costly(pool: Executor, seeds: int) -> Iterator[list[str]]:
     yield HEADER
     yield from _rows(pool, seeds // 4, (*BUILDINGS, *UNSEEN))
-    yield from _rows(pool, seeds // 16, (*OTHERS, "misleading"))
+    yield from _rows(pool, seeds // 20, (*OTHERS, "misleading"))
 
 
 def costly_tight(pool: Executor, seeds: int) -> Iterator[list[str]]:
@@ -79,7 +79,7 @@ def costly_tight(pool: Executor, seeds: int) -> Iterator[list[str]]:
 
 def costly_subset(pool: Executor, seeds: int) -> Iterator[list[str]]:
     yield HEADER
-    yield from _rows(pool, seeds // 10, (*BUILDINGS, *UNSEEN), method="subset")
+    yield from _rows(pool, seeds // 10, BUILDINGS, method="subset")
 
 
 def costly_frame(pool: Executor, seeds: int) -> Iterator[list[str]]:

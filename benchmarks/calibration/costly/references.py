@@ -52,7 +52,8 @@ CASES = {
     "ship": (boxes.rolling, sea, SEA_DT, 400, (1.0, 0.05), (0.6,)),
     "misleading": (boxes.braced, quake, QUAKE_DT, 500, (1.0, 0.1), (0.295, boxes.BRACE_LIMIT)),
     "car": (boxes.driving, road, 0.01, 400, (1.0, 0.1), (0.145, np.inf)),
-    "rods": (unseen.slackening, quake, QUAKE_DT, 500, (1.0, 0.1), (0.165, 0.165)),
+    "rods": (boxes.slackening, quake, QUAKE_DT, 500, (1.0, 0.1), (0.165, 0.165)),
+    "mooring": (unseen.surging, gusts, 0.2, 500, (0.5, 0.2), (np.inf, 7.4)),
     "tower": (unseen.swaying, gusts, 0.2, 500, (1.0, 0.05), (0.79, np.inf)),
     "pier": (unseen.bearing, quake, QUAKE_DT, 500, (1.0, 0.12), (np.inf, np.inf, 0.35)),
 }

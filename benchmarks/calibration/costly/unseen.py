@@ -9,26 +9,18 @@ from boxes import SUBSTEPS, between
 
 
 @numba.njit(fastmath=True)
-def slackening(loads, dt, strength):
-    """Two storeys braced by crossed rods, which only pull and stay slack once they have yielded.
-    The lower one has a viscous damper of power 0.5 behind a spring."""
+def surging(loads, dt, current):
+    """A barge in a current, between two lines that stiffen exponentially and drag in the water."""
     h, history = dt / SUBSTEPS, np.zeros((2, loads.shape[1]))
-    drift, rate, shear, slack = np.zeros(2), np.zeros(2), np.zeros(2), np.zeros((2, 2))
-    damper, limit = 0.0, 0.02 * strength
+    x = v = 0.0
+    history[1, 0] = 1.0
     for step in range(loads.shape[1] - 1):
         for part in range(SUBSTEPS):
-            for i in range(2):
-                shear[i] = (50 - 10 * i) * drift[i] + 0.8 * rate[i]
-                for rod in range(2):
-                    stretch = (1 - 2 * rod) * drift[i]
-                    slack[i, rod] = max(slack[i, rod], stretch - limit)
-                    shear[i] += (1 - 2 * rod) * (250 - 70 * i) * max(stretch - slack[i, rod], 0.0)
-            damper = (damper + h * 200 * rate[0]) / (1 + h * 200 * abs(damper) / 1.5**2)
-            first = shear[1] - shear[0] - damper
-            rate[0] += h * (first - between(loads[0], step, part))
-            rate[1] += h * (-shear[1] - first)
-            drift[0], drift[1] = drift[0] + h * rate[0], drift[1] + h * rate[1]
-        history[0, step + 1], history[1, step + 1] = drift[0], drift[1]
+            taut, slack = np.exp(x / 2) + 0.3 * v * abs(v), np.exp(-x / 2.5)
+            drag = 0.15 * (current - v) * abs(current - v)
+            v += h * (0.1 * between(loads[0], step, part) + drag - 0.4 * (taut - slack))
+            x += h * v
+        history[0, step + 1], history[1, step + 1] = x, taut
     return history
 
 
@@ -81,9 +73,9 @@ def bearing(loads, dt, soil):
     return history
 
 
-def rods(t, loads, parameters):
-    found = slackening(loads["w"][None], t[1], parameters["strength"])
-    return dict(zip(("drift_1", "drift_2"), found, strict=True))
+def mooring(t, loads, parameters):
+    found = surging(loads["w"][None], t[1], parameters["current"])
+    return dict(zip(("offset", "tension"), found, strict=True))
 
 
 def tower(t, loads, parameters):

@@ -65,6 +65,7 @@ KINDS = {
     "yield": _size(0.3, 0.7, Stage.YIELDING, Stage.YIELDING),
     "plastic": Kind(0.0, 0.3, Stage.YIELDING, Stage.YIELDING, follows_parameters=True),
     "peak-oriented": _loop(0.0, 0.5),
+    "slip": _loop(0.0, 0.5),
     "flag": _loop(0.0, 0.5),
     "flag return": _loop(0.4, 0.3),
     "smooth": _loop(0.0, 0.5),

@@ -6,8 +6,8 @@ springs for each substep and the number of masses left open, and it is compiled 
 
 A spring is elastic, plus a weighted sum of the ways in which common laws depart from that:
 elastoplastic (twice, for a rounded loop or friction), peak-oriented (Clough and Johnston 1966,
-from memory), smooth (Wen 1976, from memory), flag-shaped, a stop on each side, and cubic. Strength
-and stiffness fall with the plastic travel and with the largest deformation.
+from memory), smooth (Wen 1976, from memory), slipping, flag-shaped, a stop on each side, and cubic.
+Strength and stiffness fall with the plastic travel and with the largest deformation.
 """
 
 from typing import Any
@@ -24,7 +24,7 @@ FARTHEST = 50.0  # deformations near failure are about 1; a path that runs away 
 (
     STIFFNESS, MASS, DASHPOT, ONE_WAY_DASHPOT, DRAG, SUPPORT, DEAD_LOAD,
     TANGENT_DASHPOT, QUADRATIC_DASHPOT,
-    YIELD, PLASTIC, PEAK_ORIENTED, FLAG, FLAG_RETURN,
+    YIELD, PLASTIC, PEAK_ORIENTED, SLIP, FLAG, FLAG_RETURN,
     SMOOTH, SMOOTH_POWER, SMOOTH_UNLOADING, SECOND_YIELD, SECOND_PLASTIC,
     WEAKER_BY_TRAVEL, WEAKER_BY_PEAK, SATURATION, SOFTER_BY_TRAVEL, SOFTER_BY_PEAK,
     UPPER_GAP, UPPER_STOP, LOWER_GAP, LOWER_STOP, STOP_STIFFENING, STOP_DASHPOT, CUBIC, CUBIC_REACH,
@@ -70,6 +70,9 @@ def _spring_forces(s: Any, h: Any) -> None:
         reloading = min(slope, max(strength - force, ZERO) / max(ahead, TINY))
         peak = sign * min(force + reloading * (way - unloading), strength)
 
+        # Slack until the farthest point so far is near; blended with the others, this pinches.
+        slip = min(max(d + y - highest, ZERO), strength) - min(max(y - d - lowest, ZERO), strength)
+
         outer, inner = _clip(d, strength), _clip(d, strength * s[FLAG_RETURN + j])
         flag = min(max(s[Z_FLAG + j] + change, min(outer, inner)), max(outer, inner))
         second = _clip(s[Z_SECOND + j] + change, s[SECOND_YIELD + j])
@@ -92,6 +95,7 @@ def _spring_forces(s: Any, h: Any) -> None:
         departure = (
             s[PLASTIC + j] * (plastic - d)
             + s[PEAK_ORIENTED + j] * (peak - plastic)
+            + s[SLIP + j] * (slip - plastic)
             + s[FLAG + j] * (flag - plastic)
             + s[SMOOTH + j] * (smooth - plastic)
             + s[SECOND_PLASTIC + j] * (second - d)

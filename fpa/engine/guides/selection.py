@@ -27,6 +27,7 @@ LOOPS: tuple[dict[str, float], ...] = (
     {"plastic": 0.9, "smooth": 0.9},
     {"plastic": 0.9, "peak-oriented": 0.9},
     {"plastic": 0.9, "flag": 0.9},
+    {"plastic": 0.8, "slip": 0.8},
 )
 GAPS, STOPS = (0.35, 0.5, 0.65, 0.8, 0.95), (0.1, 0.5, 2.0)
 BENDS = ((0.0, 0.0), (0.9, 0.0), (0.0, 0.2))
