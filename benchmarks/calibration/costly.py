@@ -85,7 +85,12 @@ def costly_subset(pool: Executor, seeds: int) -> Iterator[list[str]]:
 def costly_frame(pool: Executor, seeds: int) -> Iterator[list[str]]:
     """The OpenSees frame at its own barrier, and against plain Monte Carlo at a commoner one."""
     yield ["Drift", "Method", "Runs", "Converged", "Mean estimate", "Calls a run: median, most"]
-    counting = {"method": "monte_carlo", "samples": 2500, "max_evaluations": 2500}
+    counting = {
+        "method": "monte_carlo",
+        "target_cov": None,
+        "samples": 2500,
+        "max_evaluations": 2500,
+    }
     for drift, solver in ((0.033, {}), (0.02, {"method": "guided"}), (0.02, counting)):
         settings = [(f"solver.{key}", value) for key, value in solver.items()]
         case = Case("opensees-frame", (("failure.threshold", drift), *settings))
