@@ -22,7 +22,8 @@ def _run(python: Python, *settings: str, workers: int = 1, **environment: str) -
 
 
 def _described(run: Process) -> str:
-    return f"{run.cpu:.0f} s ({run.answer['evaluations']:,} for {run.answer['cov']:.1%})"
+    answer, remark = run.answer, "" if run.answer["converged"] else ", not converged"
+    return f"{run.cpu:.0f} s ({answer['evaluations']:,} for {answer['cov']:.1%}{remark})"
 
 
 def tall_building() -> Iterator[Row | str]:

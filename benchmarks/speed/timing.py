@@ -12,6 +12,7 @@ from statistics import median
 from tempfile import TemporaryDirectory
 
 ROOT = Path(__file__).parents[2]
+NOT_CONVERGED = 3
 
 
 @dataclass(frozen=True)
@@ -55,7 +56,7 @@ def process(command: Sequence[str], **environment: str) -> Process:
         output = child.stdout.read()
         _, status, usage = os.wait4(child.pid, 0)
         child.returncode = os.waitstatus_to_exitcode(status)
-    if child.returncode:
+    if child.returncode not in (0, NOT_CONVERGED):
         raise subprocess.CalledProcessError(child.returncode, command, output)
     return Process(usage.ru_utime + usage.ru_stime, output)
 
@@ -71,7 +72,10 @@ def fpa_run(
     with TemporaryDirectory() as folder:
         command = [sys.executable, "-m", module, "run", file, "--json"]
         command += ["-o", f"{folder}/run.h5", *(f"--set={setting}" for setting in settings)]
-        return process(command + [f"--workers={workers}"] * bool(workers), **environment)
+        run = process(command + [f"--workers={workers}"] * bool(workers), **environment)
+    if module == "fpa" and not run.answer["converged"]:
+        raise RuntimeError(f"{file} did not converge with {settings}")
+    return run
 
 
 def megabytes(config: str, *settings: str) -> float:
