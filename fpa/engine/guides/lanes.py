@@ -9,11 +9,13 @@ from numba.extending import intrinsic
 
 LANES = 64
 CACHE_LINE = 64  # bytes
+# Code that may be rounded otherwise gives other digits when it is fresh than from numba's cache.
+SAME_ROUNDING = {"nnan", "ninf", "nsz"}
 
 
 def compiled(function: Any) -> Any:
     # Without numba's runtime, whose counting of references to each row took half the time.
-    options: dict[str, Any] = {"fastmath": True, "error_model": "numpy", "_nrt": False}
+    options: dict[str, Any] = {"fastmath": SAME_ROUNDING, "error_model": "numpy", "_nrt": False}
     try:
         return njit(cache=True, **options)(function)
     except RuntimeError:  # no folder can be written
