@@ -9,7 +9,7 @@ from fpa.model.external import ImpulseResponses, PythonFunction
 from fpa.model.model import Model
 from fpa.spec.errors import InputError
 
-MOST_OPERATIONS = 150_000  # in compiled equations; they take about a minute with their adjoint
+MOST_OPERATIONS = 150_000  # in compiled equations; a rule of thumb, as compiling grows with them
 BUDGET_PER_TEST_PATH = 50
 
 
